@@ -1,0 +1,1 @@
+"""The Eurobalise air gap code (SUBSET-036 4.3)."""

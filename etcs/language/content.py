@@ -1,0 +1,57 @@
+"""Telegrams, messages and packets as values: what is encoded, and what decoding gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from etcs.language.layout import Values
+from etcs.language.variables import METRES_PER_UNIT
+from etcs.language.wire import Field
+
+REVERSE, NOMINAL, BOTH_DIRECTIONS = range(3)  # Q_DIR
+UNKNOWN_DIRECTION = 2  # Q_DIRLRBG, Q_DLRBG, Q_DIRTRAIN
+
+
+class _HasValues:
+    values: Values
+
+    def __getitem__(self, key: str) -> Any:
+        return self.values[key]
+
+    def metres(self, raw: int) -> float:
+        return raw * METRES_PER_UNIT[int(self["Q_SCALE"])]
+
+
+@dataclass(frozen=True)
+class Packet(_HasValues):
+    number: int
+    values: Values = field(default_factory=dict)
+
+
+class _HasPackets(_HasValues):
+    packets: Sequence[Packet]
+    fields: Sequence[Field]
+
+    def packet(self, *numbers: int) -> Packet | None:
+        return next((packet for packet in self.packets if packet.number in numbers), None)
+
+    def spare_field(self) -> Field | None:
+        """The first decoded value that the standard calls invalid (3.16.1.1.1)."""
+        return next((each for each in self.fields if each.variable.is_spare(each.raw)), None)
+
+
+@dataclass(frozen=True)
+class Telegram(_HasPackets):
+    """`packets` leaves out packet 255."""
+
+    values: Values
+    packets: Sequence[Packet] = ()
+    fields: Sequence[Field] = field(default=(), compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Message(_HasPackets):
+    number: int
+    values: Values = field(default_factory=dict)
+    packets: Sequence[Packet] = ()
+    fields: Sequence[Field] = field(default=(), compare=False, repr=False)
