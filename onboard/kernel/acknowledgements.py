@@ -1,0 +1,35 @@
+"""What the driver is asked to acknowledge. The oldest request is shown."""
+
+from etcs.units import SECOND
+from onboard.kernel.clock import Clock
+
+T_ACK = 5 * SECOND
+
+
+class Acknowledgements:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._deadlines: dict[str, int | None] = {}
+
+    @property
+    def shown(self) -> str | None:
+        return next(iter(self._deadlines), None)
+
+    def request(self, subject: str) -> None:
+        self._deadlines.setdefault(subject, None)
+
+    def demand(self, subject: str) -> None:
+        """The service brake applies unless it is given within T_ACK (5.9.2.4)."""
+        self._deadlines[subject] = self._clock.now + T_ACK
+
+    def withdraw(self, subject: str) -> None:
+        self._deadlines.pop(subject, None)
+
+    def withdraw_request(self, subject: str) -> None:
+        """A demand stays."""
+        if self._deadlines.get(subject) is None:
+            self.withdraw(subject)
+
+    def overdue(self) -> str | None:
+        late = [s for s, deadline in self._deadlines.items() if self._clock.has_reached(deadline)]
+        return late[0] if late else None

@@ -1,0 +1,1 @@
+"""From single telegrams to accepted balise group messages."""

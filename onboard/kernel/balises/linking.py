@@ -1,0 +1,52 @@
+"""Linking information and its expectation windows (3.4.4)."""
+
+from typing import NamedTuple
+
+from etcs.terms import Reaction
+from onboard.kernel.position import Front
+
+
+class Link(NamedTuple):
+    identity: int
+    location: float
+    is_nominal: bool
+    reaction: Reaction
+    accuracy: float
+
+    def is_ahead_of(self, antenna: Front, error: float = 0.0) -> bool:
+        """The window has not opened (3.4.4.4.3)."""
+        return antenna.max_safe + error < self.location - self.accuracy
+
+    def is_behind(self, antenna: Front, error: float = 0.0) -> bool:
+        return antenna.min_safe - error > self.location + self.accuracy
+
+
+class Linking:
+    def __init__(self) -> None:
+        self.expected: list[Link] = []
+        self.missed_in_a_row = 0
+        self._failed: set[int] = set()  # since the LRBG, so that none is reacted to twice
+
+    def replace(self, links: list[Link], lrbg: int, antenna: Front) -> None:
+        identities = [link.identity for link in links]
+        ahead = links[identities.index(lrbg) + 1 :] if lrbg in identities else links
+        self.expected = [
+            link
+            for link in ahead
+            if link.identity not in self._failed and not link.is_behind(antenna)
+        ]
+
+    def announces(self, identity: int) -> bool:
+        return any(link.identity == identity for link in self.expected)
+
+    def fail_next(self) -> Link:
+        link = self.expected.pop(0)
+        self._failed.add(link.identity)
+        return link
+
+    def note_new_lrbg(self) -> None:
+        del self.expected[:1]
+        self._failed.clear()
+
+    def cut(self, end: float) -> None:
+        self.expected = [link for link in self.expected if link.location <= end]

@@ -1,0 +1,147 @@
+"""Collecting the telegrams of one balise group, and judging them together (3.16.2)."""
+
+from dataclasses import dataclass, field
+
+from etcs.bits import Bits
+from etcs.language.codec import decode_header, decode_telegram
+from etcs.language.content import Packet, Telegram
+from etcs.language.wire import LanguageError
+from etcs.signals import BaliseRead, Odometry
+from etcs.terms import etcs_identity
+
+_LARGEST_GAP_M = 13.0  # 12 m between the balises of a group, and the odometer's tolerance
+_FITS_NONE, _FITS_ALL = 254, 255  # M_MCOUNT
+_DUPLICATE_OFFSET = {1: 1, 2: -1}  # by M_DUP
+
+
+@dataclass(frozen=True)
+class Balise:
+    read: BaliseRead
+    telegram: Telegram  # only the header, if there is a fault
+    fault: str
+
+    @property
+    def index(self) -> int:
+        return int(self.telegram["N_PIG"])
+
+    @property
+    def identity(self) -> int:
+        return etcs_identity(self.telegram["NID_C"], self.telegram["NID_BG"])
+
+    @property
+    def twin(self) -> int | None:
+        offset = _DUPLICATE_OFFSET.get(self.telegram["M_DUP"])
+        return None if offset is None else self.index + offset
+
+
+def interpret(read: BaliseRead) -> Balise | None:
+    """None, when not even the header can be read."""
+    bits = Bits.from_bytes(read.user_bits)
+    try:
+        header = decode_header(bits)
+    except LanguageError:
+        return None
+    try:
+        telegram = decode_telegram(bits)
+    except LanguageError as error:
+        return Balise(read, header, str(error))
+    spare = telegram.spare_field()
+    return Balise(read, telegram, f"{spare.variable.name} has a spare value" if spare else "")
+
+
+@dataclass
+class Passage:
+    """What was found over one group, in the order of passing."""
+
+    last: Odometry
+    balises: list[Balise] = field(default_factory=list)
+
+    @property
+    def size(self) -> int:
+        return int(self.balises[0].telegram["N_TOTAL"]) + 1
+
+    @property
+    def is_linked(self) -> bool:
+        """3.16.2.2.1: a group of which nothing could be read counts as unlinked."""
+        return bool(self.balises and self.balises[0].telegram["Q_LINK"])
+
+    @property
+    def crossing(self) -> int:
+        """1 in the group's nominal direction, -1 in reverse, 0 when one balise cannot tell."""
+        step = self.balises[-1].index - self.balises[0].index if self.balises else 0
+        return (step > 0) - (step < 0)
+
+    @property
+    def is_over(self) -> bool:
+        if not self.balises:
+            return False
+        final = {1: self.size - 1, -1: 0}.get(self.crossing)
+        return self.size == 1 or self.balises[-1].index == final
+
+    @property
+    def reference(self) -> Balise | None:
+        """The location reference, or its duplicate (3.16.2.3.3)."""
+        first = [balise for balise in self.balises if balise.index == 0]
+        return next(iter(first or [b for b in self.balises if b.twin == 0]), None)
+
+    @property
+    def packets(self) -> list[Packet]:
+        return [packet for balise in self._composing() for packet in balise.telegram.packets]
+
+    def fault(self) -> str:
+        """Why the message is not consistent (3.16.2.4.1), or nothing."""
+        if not self.balises:
+            return "no telegram could be decoded"
+        for balise in self.balises:
+            if balise.fault:
+                return f"balise {balise.index}: {balise.fault}"
+            if balise.telegram["N_TOTAL"] != self.size - 1 or balise.index >= self.size:
+                return "the telegrams disagree on the size of the group"
+        found = {index for balise in self.balises for index in (balise.index, balise.twin)}
+        for index in range(self.size):
+            if index not in found:
+                return f"balise {index} was missed or not decoded"
+        counters = {balise.telegram["M_MCOUNT"] for balise in self._composing()} - {_FITS_ALL}
+        if len(counters) > 1 or _FITS_NONE in counters:
+            return "the message counters do not match"
+        return ""
+
+    def _composing(self) -> list[Balise]:
+        """By position in the group, and of two duplicates the last read (3.16.2.4.8.2)."""
+        used: dict[int | None, Balise] = {}
+        for balise in self.balises:
+            used.pop(balise.twin, None)
+            used[balise.index] = balise
+        return sorted(used.values(), key=lambda balise: balise.index)
+
+
+class Collector:
+    def __init__(self) -> None:
+        self.open: Passage | None = None
+
+    def add(self, read: BaliseRead, balise: Balise | None) -> list[Passage]:
+        """The passages that this balise ends."""
+        ended = self.expire(read.odometry)
+        held = self.open.balises if self.open else []
+        if self.open and balise and held and held[0].identity != balise.identity:
+            ended.append(self.open)
+            self.open = None
+        self.open = passage = self.open or Passage(read.odometry)
+        passage.last = read.odometry
+        if balise:
+            passage.balises.append(balise)
+        if passage.is_over:
+            ended.append(passage)
+            self.open = None
+        return ended
+
+    def expire(self, odometry: Odometry) -> list[Passage]:
+        """3.16.2.2.2 a. A duplicated balise may be missing without ending the group."""
+        passage = self.open
+        if passage is None or odometry.measured_us < passage.last.measured_us:
+            return []
+        has_twins = any(balise.twin is not None for balise in passage.balises)
+        if abs(odometry.distance_m - passage.last.distance_m) <= _LARGEST_GAP_M * (1 + has_twins):
+            return []
+        self.open = None
+        return [passage]

@@ -1,0 +1,1 @@
+"""Modes, and what depends on them (chapter 4)."""

@@ -1,0 +1,1 @@
+"""Sessions with RBCs, and the messages that pass in them."""

@@ -1,0 +1,191 @@
+"""One communication session, over however many safe connections it takes (3.5)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from etcs.component import Signal
+from etcs.dmi import RadioStatus
+from etcs.language.codec import TRAIN_TO_TRACK, encode_message
+from etcs.language.content import Message
+from etcs.language.quantities import T_TRAIN_UNIT, time_stamp
+from etcs.signals import Primitive, RadioRequest
+from etcs.units import SECOND
+from onboard.kernel.clock import Clock
+
+# A.3.1
+SET_UP_ATTEMPTS = 3
+_REPETITIONS = 3
+_REPEAT_AFTER = 15 * SECOND
+_KEPT_WITHOUT_CONNECTION = 300 * SECOND
+_CONNECTION_STATUS_TIMER = 45 * SECOND
+
+
+class Contact(NamedTuple):
+    rbc: int | None  # None: whichever answers the short number
+    phone_number: str = ""
+
+
+class Phase(Enum):
+    OPENING = auto()
+    ESTABLISHED = auto()
+    TERMINATING = auto()
+    FAILED = auto()  # could not be opened
+    LOST = auto()  # the connection stayed away for too long
+    TERMINATED = auto()
+
+
+_OVER = (Phase.FAILED, Phase.LOST, Phase.TERMINATED)
+
+
+class Transmitter:
+    """What all sessions share: the on-board's identity, its time stamps and the radio module."""
+
+    def __init__(self, engine: int, clock: Clock, emit: Callable[[Signal], None]) -> None:
+        self.clock = clock
+        self.emit = emit
+        self._engine = engine
+        self._ticks = -1
+        self._connections = 0
+
+    def new_connection(self) -> int:
+        self._connections += 1
+        return self._connections
+
+    def send(self, connection: int, message: Message) -> int:
+        self._ticks = max(self.clock.now // T_TRAIN_UNIT, self._ticks + 1)  # 3.16.3.3.2
+        stamp = time_stamp(self._ticks)
+        values = {**message.values, "T_TRAIN": stamp, "NID_ENGINE": self._engine}
+        data = encode_message(Message(message.number, values, message.packets), TRAIN_TO_TRACK)
+        self.emit(RadioRequest(Primitive.DATA, connection, data))
+        return stamp
+
+
+@dataclass
+class _Unanswered:
+    compose: Callable[[], Message]
+    due: int
+    stamps: list[int | None]  # of each sending
+
+
+class Session:
+    def __init__(self, transmitter: Transmitter, contact: Contact, attempts: int | None) -> None:
+        self.contact = contact
+        self.phase = Phase.OPENING
+        self.connection = 0
+        self.is_connected = False
+        self.last_stamp: int | None = None
+        self._transmitter = transmitter
+        self._clock = transmitter.clock
+        self._attempts_left = attempts
+        self._calling_since = self._clock.now
+        self._unanswered: dict[int, _Unanswered] = {}
+        self._call()
+
+    @property
+    def is_established(self) -> bool:
+        return self.phase is Phase.ESTABLISHED
+
+    @property
+    def is_over(self) -> bool:
+        return self.phase in _OVER
+
+    @property
+    def status(self) -> RadioStatus:
+        """3.5.7."""
+        if self.is_connected:
+            return RadioStatus.UP
+        if self._clock.has_reached(self._calling_since + _CONNECTION_STATUS_TIMER):
+            return RadioStatus.LOST
+        return RadioStatus.UP if self.is_established else RadioStatus.NO_CONNECTION
+
+    def send(self, message: Message) -> int | None:
+        """With no connection the message still counts as sent (3.5.4.5)."""
+        if not self.is_connected or (self.phase is Phase.TERMINATING and message.number != 156):
+            return None
+        return self._transmitter.send(self.connection, message)
+
+    def ask(self, compose: Callable[[], Message]) -> None:
+        """Send and repeat until `settle`. With no answer, the session ends."""
+        message = compose()
+        due = self._clock.now + _REPEAT_AFTER
+        self._unanswered[message.number] = _Unanswered(compose, due, [self.send(message)])
+
+    def awaits(self, number: int) -> bool:
+        return number in self._unanswered
+
+    def settle(self, number: int, stamp: int | None = None) -> bool:
+        """The question has its answer. `stamp`, if given, must be one of its sendings."""
+        question = self._unanswered.get(number)
+        if question is None or (stamp is not None and stamp not in question.stamps):
+            return False
+        del self._unanswered[number]
+        return True
+
+    def on_connected(self, rbc: int | None) -> None:
+        self.is_connected, self.contact = True, self.contact._replace(rbc=rbc)
+        if self.phase is Phase.OPENING:
+            self.ask(lambda: Message(155))
+        elif question := self._unanswered.get(129):  # 3.18.3.4.2
+            self.ask(question.compose)
+
+    def on_disconnected(self) -> None:
+        if self.is_connected:
+            self.is_connected, self._calling_since = False, self._clock.now
+        if self.phase is Phase.TERMINATING:
+            self.phase = Phase.TERMINATED
+        elif self.phase is Phase.OPENING and self._attempts_left == 0:
+            self.phase = Phase.FAILED
+        else:
+            self._call()  # 3.5.3.7 a, 3.5.4.2
+
+    def reconnect(self) -> None:
+        self._hang_up()
+        self.on_disconnected()
+
+    def terminate(self) -> None:
+        """3.5.5.2, or 3.5.3.8 while it is still being opened."""
+        if self.is_established and self.is_connected:
+            self.phase = Phase.TERMINATING
+            self._unanswered.clear()
+            self.ask(lambda: Message(156))
+        elif self.phase is not Phase.TERMINATING:
+            self.close(Phase.TERMINATED)
+
+    def close(self, outcome: Phase) -> None:
+        self._hang_up()
+        self.phase, self.is_connected = outcome, False
+        self._unanswered.clear()
+
+    def supervise(self) -> None:
+        if not self.is_connected:
+            deadline = self._calling_since + _KEPT_WITHOUT_CONNECTION
+            if self.is_established and self._clock.has_reached(deadline):
+                self.close(Phase.LOST)
+            return
+        for question in list(self._unanswered.values()):
+            if self._clock.has_reached(question.due):
+                if len(question.stamps) > _REPETITIONS:
+                    self._give_up()
+                    return
+                question.due = self._clock.now + _REPEAT_AFTER
+                question.stamps.append(self.send(question.compose()))
+
+    def _give_up(self) -> None:
+        if self.is_established:
+            self.terminate()
+        else:
+            self.close(Phase.FAILED if self.phase is Phase.OPENING else Phase.TERMINATED)
+
+    def _call(self) -> None:
+        if self._attempts_left:
+            self._attempts_left -= 1
+        self.connection = self._transmitter.new_connection()
+        rbc, phone_number = self.contact
+        self._transmitter.emit(
+            RadioRequest(Primitive.CONNECT, self.connection, rbc=rbc, phone_number=phone_number)
+        )
+
+    def _hang_up(self) -> None:
+        self._transmitter.emit(RadioRequest(Primitive.DISCONNECT, self.connection))

@@ -1,0 +1,1 @@
+"""Speed and distance monitoring (3.13)."""

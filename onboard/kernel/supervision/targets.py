@@ -1,0 +1,121 @@
+"""Targets, with their curves (3.13.8) and braking to target limits (3.13.9.3)."""
+
+from collections.abc import Iterable
+from enum import Enum, auto
+from typing import NamedTuple
+
+from etcs.steps import Span, Steps
+from onboard.kernel.supervision.curve import Curve, Deceleration
+from onboard.kernel.supervision.fixed_values import Ceiling
+from onboard.kernel.supervision.model import BrakingModel
+
+_HIGHEST_A_EST2 = 0.4  # 3.13.9.3.2.9
+
+
+class Kind(Enum):
+    SPEED = auto()  # a decrease of the MRSP, or an LOA
+    EOA = auto()
+    SVL = auto()  # also the end of the SR distance
+
+
+class Motion(NamedTuple):
+    speed: float
+    compensation: float = 0.0  # V_delta0
+    acceleration: float = 0.0
+
+
+class Limits(NamedTuple):
+    """Where each limit lies for one speed. An EOA has no EBI."""
+
+    indication: float
+    permitted: float
+    warning: float
+    sbi: float
+    ebi: float
+
+
+class Track:
+    """A_safe and A_expected along a piece of track."""
+
+    def __init__(
+        self, model: BrakingModel, gradients: Iterable[Span], slippery: Iterable[Span] = ()
+    ) -> None:
+        self.model = model
+        lowest = model.lowest_gradients(gradients)
+        reach, limit = model.train.length_m, model.reduced_adhesion_limit
+        adhesion = Steps.lowest(((a, b + reach, limit) for a, b, _ in slippery), float("inf"))
+
+        def safe(place: float) -> Steps:
+            slope, most = model.gradient_deceleration(lowest.at(place)), adhesion.at(place)
+            return Steps((speed, min(value, most) + slope) for speed, value in model.safe)
+
+        def expected(place: float) -> Steps:
+            slope = model.gradient_deceleration(lowest.at(place))
+            return Steps((speed, value + slope) for speed, value in model.expected)
+
+        self.safe = Deceleration([*lowest.starts, *adhesion.starts], safe)
+        self.expected = Deceleration(lowest.starts, expected)
+
+
+class Target:
+    def __init__(self, track: Track, kind: Kind, location: float, speed: float = 0.0) -> None:
+        self.kind = kind
+        self.location = location
+        self.speed = speed
+        self.key = (round(location), speed)  # the same target, after the plan is made anew
+        self.times = track.model.times(speed)
+        self._model = track.model
+        if kind is Kind.SPEED:
+            self.floor = track.model.fixed.ceiling(speed)
+            self.curve = Curve(track.safe, location, self.floor.ebi)
+        else:
+            self.floor = Ceiling(0.0, 0.0, 0.0, 0.0)
+            self.curve = Curve(track.expected if kind is Kind.EOA else track.safe, location, 0.0)
+        self._foot = self.curve.location_of(speed)
+
+    def limits(self, motion: Motion) -> Limits:
+        speed, times = motion.speed, self.times
+        if self.kind is Kind.EOA:
+            ebi = float("inf")
+            sbi = self.curve.location_of(speed) - speed * times.bs_applied
+        else:
+            gain, distance = self._build_up(motion, self.speed)
+            ebi = self.curve.location_of(speed + gain) - distance
+            sbi = ebi - speed * times.bs_applied
+        permitted = sbi - speed * times.driver
+        return Limits(
+            permitted - speed * times.indication, permitted, sbi - speed * times.warning, sbi, ebi
+        )
+
+    def planned_limits(self, speed: float) -> Limits:
+        """With no acceleration and the inaccuracy of SUBSET-041, so that they stay put."""
+        return self.limits(Motion(speed, self._model.planned_compensation(speed)))
+
+    def speeds(self, front: float, motion: Motion) -> Ceiling:
+        """The limits as speeds at the train's place, for display (3.13.9.3.3.7 to 3.13.9.3.5.7)."""
+        gain, distance = (0.0, 0.0) if self.kind is Kind.EOA else self._build_up(motion, 0.0)
+
+        def speed_after(seconds: float, floor: float) -> float:
+            location = front + motion.speed * seconds + distance
+            if location >= self._foot:
+                return floor
+            return max(self.curve.speed_at(location) - gain, floor)
+
+        times = self.times
+        return Ceiling(
+            speed_after(times.bs_applied + times.driver, self.floor.permitted),
+            speed_after(times.bs_applied + times.warning, self.floor.warning),
+            speed_after(times.bs_applied, self.floor.sbi),
+            float("inf") if self.kind is Kind.EOA else speed_after(0.0, self.floor.ebi),
+        )
+
+    def _build_up(self, motion: Motion, least_speed: float) -> tuple[float, float]:
+        """V_bec - V_est and D_bec: what passes until the brake is fully on (3.13.9.3.2.10)."""
+        traction, berem = self.times.traction, self.times.berem
+        acceleration = max(motion.acceleration, 0.0)
+        delta1 = acceleration * traction
+        delta2 = min(acceleration, _HIGHEST_A_EST2) * berem
+        start = motion.speed + motion.compensation
+        at_cut_off = max(start + delta1, least_speed)
+        distance = max(start + delta1 / 2, least_speed) * traction
+        return at_cut_off + delta2 - motion.speed, distance + (at_cut_off + delta2 / 2) * berem

@@ -1,0 +1,48 @@
+"""Train data (3.18.3.2) and the on-board's configuration for its vehicle."""
+
+from enum import StrEnum
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+_Kmh = Annotated[float, Meta(ge=0, le=600)]
+_Seconds = Annotated[float, Meta(ge=0, le=60)]
+_UpToSeven = Meta(min_length=1, max_length=7)  # 3.13.2.2.3.1.2
+Decelerations = Annotated[tuple[tuple[_Kmh, Annotated[float, Meta(gt=0, le=5)]], ...], _UpToSeven]
+Factors = Annotated[tuple[tuple[_Kmh, Annotated[float, Meta(gt=0, le=2)]], ...], _UpToSeven]
+
+
+class BrakePosition(StrEnum):
+    PASSENGER_P = "passenger_p"
+    FREIGHT_P = "freight_p"
+    FREIGHT_G = "freight_g"
+
+
+class GammaBrakes(Struct, frozen=True):
+    """Braking models, as steps of [from km/h, value]. `kdry` may be given for each M_NVEBCL."""
+
+    emergency_mps2: Decelerations
+    service_mps2: Decelerations
+    emergency_build_up_s: _Seconds
+    service_build_up_s: _Seconds
+    kdry: Factors | Annotated[dict[int, Factors], Meta(min_length=1)] = ((0, 0.8),)
+    kwet: Factors = ((0, 0.9),)
+
+
+class TrainData(Struct, frozen=True, kw_only=True):
+    length_m: Annotated[int, Meta(ge=1, le=4095)] = 200
+    max_kmh: Annotated[int, Meta(ge=5, le=600, multiple_of=5)] = 160
+    brake_percent: Annotated[int, Meta(ge=10, le=250)] = 135
+    brake_position: BrakePosition = BrakePosition.PASSENGER_P
+    gamma: GammaBrakes | None = None
+    rotating_mass_percent: Annotated[float, Meta(ge=0, le=30)] | None = None
+    traction_cut_off_s: _Seconds = 1.0
+    service_brake_interface: bool = True
+    traction_cut_off_interface: bool = False
+    antenna_m: Annotated[float, Meta(ge=0, le=100)] = 3.0  # behind the front of cab A
+
+    @property
+    def other_categories(self) -> int:
+        """NC_TRAIN."""
+        order = (BrakePosition.FREIGHT_P, BrakePosition.FREIGHT_G, BrakePosition.PASSENGER_P)
+        return 1 << order.index(self.brake_position)
