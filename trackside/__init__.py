@@ -1,0 +1,1 @@
+"""The trackside equipment, as pure components."""

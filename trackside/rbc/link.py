@@ -1,0 +1,148 @@
+"""The RBC's end of the radio link with one train: calls, time stamps and repetitions."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from random import Random
+
+from etcs.component import Routed, Signal
+from etcs.entries import NoteEntry, RadioEntry, seconds
+from etcs.euroradio import connection as euroradio
+from etcs.euroradio.connection import SafeConnection
+from etcs.language.codec import TRACK_TO_TRAIN, TRAIN_TO_TRACK, decode_message, encode_message
+from etcs.language.content import Message
+from etcs.language.quantities import T_TRAIN_UNIT, stamps_apart, time_stamp
+from etcs.language.wire import LanguageError
+from etcs.signals import FrameFromRbc, FrameToRbc, Primitive
+from etcs.terms import UNKNOWN_LRBG
+from etcs.units import SECOND
+
+_REPEAT_AFTER = 3 * SECOND
+
+Compose = Callable[[], Message | None]
+
+
+@dataclass
+class _Unacknowledged:
+    compose: Compose
+    stamp: int | None = None
+    due: int = 0
+
+
+class TrainLink:
+    def __init__(
+        self,
+        train: str,
+        rbc: int,
+        keys: Mapping[int, bytes],
+        random: Random,
+        emit: Callable[[Signal], None],
+    ) -> None:
+        self.now = 0
+        self.lrbg = UNKNOWN_LRBG
+        self.last_sent_at = 0
+        self._train = train
+        self._answer: Callable[[], SafeConnection] = lambda: SafeConnection(
+            rbc, keys.get, random.randbytes(8)
+        )
+        self._emit = emit
+        self._call = 0
+        self._safe: SafeConnection | None = None
+        self._engine: int | None = None
+        self._heard: tuple[int, int] | None = None  # the last T_TRAIN, and when it came
+        self._last_stamp: int | None = None
+        self._unacknowledged: dict[str, _Unacknowledged] = {}
+
+    def on_frame(self, frame: FrameToRbc) -> Message | None:
+        """The message in the frame, if it holds a consistent one. A new call ends the old."""
+        if frame.primitive is Primitive.CONNECT:
+            self._call, self._safe = frame.call, self._answer()
+        if self._safe is None or frame.call != self._call:
+            return None
+        message = None
+        for event in self._safe.on_frame(frame):
+            match event:
+                case euroradio.Transmit(sapdu):
+                    self._transmit(frame.primitive, sapdu)
+                case euroradio.Established(engine):
+                    self._engine = engine
+                case euroradio.Received(data):
+                    message = self._consistent(data)
+                case euroradio.Discarded(reason):
+                    self.note(f"message discarded: {reason}")
+                case euroradio.Released(reason, sapdu, by_peer):
+                    self._safe = None
+                    if not by_peer:
+                        self._transmit(Primitive.DISCONNECT, sapdu)
+                        self.note(f"safe connection refused or released: {reason}")
+        return message
+
+    def send(self, message: Message, *, acknowledged: bool = False) -> int | None:
+        if self._safe is None or not self._safe.is_open or self._heard is None:
+            return None
+        heard_stamp, heard_at = self._heard
+        # The train's clock was at least this far on when its message came (3.16.3.2.2).
+        stamp = time_stamp(heard_stamp + (self.now - heard_at) // T_TRAIN_UNIT)
+        if self._last_stamp is not None and stamps_apart(stamp, self._last_stamp) <= 0:
+            stamp = time_stamp(self._last_stamp + 1)
+        self._last_stamp, self.last_sent_at = stamp, self.now
+        values = {"NID_LRBG": self.lrbg, **message.values, "T_TRAIN": stamp, "M_ACK": acknowledged}
+        data = encode_message(Message(message.number, values, message.packets), TRACK_TO_TRAIN)
+        self._transmit(Primitive.DATA, self._safe.send(data))
+        return stamp
+
+    def deliver(self, topic: str, compose: Compose) -> None:
+        """Send until it is acknowledged, composed anew each time. It replaces its topic's last."""
+        self._unacknowledged[topic] = _Unacknowledged(compose)
+        self.repeat_unacknowledged()
+
+    def is_delivering(self, topic: str) -> bool:
+        return topic in self._unacknowledged
+
+    def repeat_unacknowledged(self) -> None:
+        for topic, waiting in list(self._unacknowledged.items()):
+            if waiting.due <= self.now:
+                if message := waiting.compose():
+                    waiting.stamp = self.send(message, acknowledged=True)
+                    waiting.due = self.now + _REPEAT_AFTER
+                else:
+                    del self._unacknowledged[topic]
+
+    def forget_session(self) -> None:
+        self._unacknowledged.clear()
+        self.lrbg = UNKNOWN_LRBG
+
+    def note(self, text: str) -> None:
+        self._emit(NoteEntry(seconds(self.now), self._train, "rbc", text))
+
+    def _transmit(self, primitive: Primitive, sapdu: bytes) -> None:
+        self._emit(Routed(self._train, FrameFromRbc(primitive, self._call, sapdu)))
+
+    def _consistent(self, data: bytes) -> Message | None:
+        try:
+            message = decode_message(data, TRAIN_TO_TRACK)
+        except LanguageError as error:
+            self.note(f"message rejected: {error}")
+            return None
+        if fault := self._fault(message):
+            self.note(f"message {message.number} rejected: {fault}")
+            return None
+        if message.number == 155:
+            self._last_stamp = None
+        self._heard = message["T_TRAIN"], self.now
+        hexed = data.hex().upper()
+        self._emit(RadioEntry(seconds(self.now), self._train, TRAIN_TO_TRACK.name, data[0], hexed))
+        if message.number == 146:
+            self._unacknowledged = {
+                topic: waiting
+                for topic, waiting in self._unacknowledged.items()
+                if waiting.stamp != message["T_TRAIN_ANSWERED"]
+            }
+        return message
+
+    def _fault(self, message: Message) -> str:
+        if spare := message.spare_field():
+            return f"{spare.variable.name} has a spare value"
+        if message["NID_ENGINE"] != self._engine:
+            return "NID_ENGINE is not the identity that was authenticated"
+        is_stale = self._heard and stamps_apart(message["T_TRAIN"], self._heard[0]) <= 0
+        return "its time stamp is not the newest" if is_stale and message.number != 155 else ""
