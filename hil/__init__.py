@@ -1,0 +1,1 @@
+"""The bench: everything that touches the outside."""

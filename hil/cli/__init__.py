@@ -1,0 +1,36 @@
+"""The etcs-hil command. Each module loads what it needs only when it runs."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from hil.cli import balise, curves, demo, init, modes, run
+from hil.errors import InputError
+
+BAD_INPUT = 2
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"error: {error}", err=True)
+            ctx.exit(BAD_INPUT)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="etcs-hil")
+def main() -> None:
+    """A hardware-in-the-loop emulator of ERTMS/ETCS. A test tool, never for use on a train.
+
+    Exit status: 0 success, 1 a check failed, 2 bad input, 3 the rig failed, 130 interrupted.
+    """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show
+
+
+for module in (balise, curves, demo, init, modes, run):
+    main.add_command(module.command)

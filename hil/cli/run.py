@@ -1,0 +1,100 @@
+"""etcs-hil run"""
+
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from hil.errors import InputError
+
+if TYPE_CHECKING:
+    from hil.record.outcome import Outcome
+
+_STATUS = {"pass": 0, "fail": 1, "rig_failed": 3, "interrupted": 130}
+_MARKS = {True: "ok  ", False: "FAIL", None: "--  "}
+
+out_option = click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Where the results go. Default: a new folder under runs/.",
+)
+rig_option = click.option(
+    "--rig", type=click.Path(path_type=Path), metavar="FILE", help="Run live on this rig."
+)
+
+
+@click.command("run")
+@click.argument("scenario", type=click.Path(path_type=Path))
+@out_option
+@click.option(
+    "--seed",
+    type=click.IntRange(-(2**63), 2**63 - 1),
+    metavar="N",
+    help="Instead of the scenario's seed.",
+)
+@click.option("--realtime", is_flag=True, help="Run live, over an embedded MQTT broker.")
+@rig_option
+def command(
+    scenario: Path, out: Path | None, seed: int | None, realtime: bool, rig: Path | None
+) -> None:
+    """Run a scenario, in virtual time unless told otherwise."""
+    play(scenario, out, seed, realtime, rig)
+
+
+def play(
+    path: Path, out: Path | None, seed: int | None, realtime: bool, rig_path: Path | None
+) -> None:
+    from msgspec import structs
+
+    from hil.cli.progress import Progress
+    from hil.record import folder
+    from hil.runtime.execution import execute
+    from hil.scenario.loading import load_scenario
+    from hil.scenario.rig import Rig, load_rig
+
+    scenario = load_scenario(path)
+    if seed is not None:
+        scenario = structs.replace(scenario, seed=seed)
+    rig = load_rig(rig_path) if rig_path else Rig() if realtime else None
+    if any(event.gnss for event in scenario.events):
+        click.echo(
+            "warning: gnss events do nothing: virtual balises are read as physical", err=True
+        )
+
+    received: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, _: received.append(number))
+
+    def watch(t: float, outcome: "Outcome") -> str | None:
+        progress.show(t, outcome)
+        if not received:
+            return None
+        return "interrupted by " + ("Ctrl-C" if received[0] == signal.SIGINT else "SIGTERM")
+
+    try:
+        results = folder.prepare(out, scenario.name)
+        with Progress(scenario.duration_s) as progress:
+            outcome = execute(scenario, rig, results / folder.RECORD, watch)
+        folder.finish(results, outcome)
+    except OSError as error:
+        place = error.filename or out or "runs"
+        raise InputError(f"{place}: the results cannot be written: {error.strerror}") from None
+    _print_verdict(outcome)
+    click.echo(f"Report: {results / folder.REPORT}")
+    sys.exit(_STATUS.get(outcome.verdict, _STATUS.get(outcome.end.ending)))
+
+
+def _print_verdict(outcome: "Outcome") -> None:
+    for finding in outcome.findings:
+        click.echo(f"{_MARKS[finding.passed]} {finding.train}: {finding.check}: {finding.detail}")
+    if outcome.end.cause:
+        click.echo(
+            f"error: the run stopped at {outcome.end.t:.1f} s: {outcome.end.cause}", err=True
+        )
+    colour = {"pass": "green", "fail": "red"}.get(outcome.verdict, "yellow")
+    click.echo(
+        f"{click.style(outcome.verdict.upper(), colour, bold=True)}: {outcome.scenario.name}"
+    )

@@ -1,0 +1,1 @@
+"""Links move bytes. They know nothing of signals."""

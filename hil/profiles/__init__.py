@@ -1,0 +1,1 @@
+"""Profiles turn the bytes of a link into signals, and back."""

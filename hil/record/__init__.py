@@ -1,0 +1,1 @@
+"""The run record, the verdict on it, and the report."""

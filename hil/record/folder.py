@@ -1,0 +1,41 @@
+"""The folder that holds a run's results. Earlier results are never overwritten."""
+
+import json
+import re
+from itertools import count
+from pathlib import Path
+
+from hil.record.outcome import Outcome
+
+RECORD, SUMMARY, REPORT = "record.jsonl", "summary.json", "report.html"
+
+
+def _new_folder(parent: Path, stem: str) -> Path:
+    parent.mkdir(parents=True, exist_ok=True)
+    for number in count(1):
+        try:
+            (folder := parent / f"{stem}-{number}").mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder
+
+
+def prepare(wanted: Path | None, name: str) -> Path:
+    """Results that are in the way move to a subfolder."""
+    if wanted is None:
+        return _new_folder(Path("runs"), re.sub(r"\W+", "-", name.lower())[:60].strip("-") or "run")
+    wanted.mkdir(parents=True, exist_ok=True)
+    if earlier := [path for each in (RECORD, SUMMARY, REPORT) if (path := wanted / each).is_file()]:
+        aside = _new_folder(wanted, "earlier")
+        for path in earlier:
+            path.rename(aside / path.name)
+    return wanted
+
+
+def finish(folder: Path, outcome: Outcome) -> None:
+    from hil.record import report  # matplotlib takes a while to load
+
+    summary = json.dumps(outcome.summary(), indent=2, ensure_ascii=False)
+    (folder / SUMMARY).write_text(summary + "\n", encoding="utf-8")
+    (folder / REPORT).write_text(report.render(outcome), encoding="utf-8")

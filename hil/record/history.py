@@ -1,0 +1,75 @@
+"""What the verdict and the report keep of one train's entries. It does not grow with the states."""
+
+from typing import Generic, NamedTuple, TypeVar
+
+from etcs.entries import BaliseEntry, BrakeEntry, Entry, ModeEntry, RadioEntry
+from etcs.terms import Mode
+from hil.record.entries import StateEntry
+
+_MOST_STATES = 3000
+_MOST_LISTED = 2000
+
+E = TypeVar("E", bound=Entry)
+
+
+class Moment(NamedTuple):
+    t: float
+    place_m: float
+
+    def __str__(self) -> str:
+        return f"{self.t:.1f} s, {self.place_m:.0f} m"
+
+
+class Listing(Generic[E]):
+    """The first entries of one kind, each with its moment."""
+
+    def __init__(self) -> None:
+        self.items: list[tuple[Moment, E]] = []
+        self.left_out = 0
+
+    def add(self, moment: Moment, entry: E) -> None:
+        if len(self.items) < _MOST_LISTED:
+            self.items.append((moment, entry))
+        else:
+            self.left_out += 1
+
+
+class History:
+    def __init__(self, start_m: float, duration_s: float) -> None:
+        self.moment = Moment(0.0, start_m)
+        self.mode = Mode.NP
+        self.service = self.emergency = False
+        self.state: StateEntry | None = None
+        self.top_kmh = 0.0
+        self.states: list[StateEntry] = []
+        self.modes = Listing[ModeEntry]()
+        self.brakes = Listing[BrakeEntry]()
+        self.messages = Listing[BaliseEntry | RadioEntry]()
+        self.others = Listing[Entry]()
+        self._spacing_s = duration_s / _MOST_STATES
+
+    def add(self, entry: Entry) -> None:
+        if isinstance(entry, StateEntry):
+            self._add_state(entry)
+            return
+        self.moment = moment = Moment(entry.t, self.moment.place_m)
+        if isinstance(entry, ModeEntry):
+            self.mode = entry.to
+            self.modes.add(moment, entry)
+        elif isinstance(entry, BrakeEntry):
+            self.service, self.emergency = entry.service, entry.emergency
+            self.brakes.add(moment, entry)
+        elif isinstance(entry, BaliseEntry | RadioEntry):
+            self.messages.add(moment, entry)
+        else:
+            self.others.add(moment, entry)
+
+    def _add_state(self, state: StateEntry) -> None:
+        """Thinned out evenly. The newest always stands last, so that charts reach the end."""
+        self.state, self.moment = state, Moment(state.t, state.true_m)
+        self.top_kmh = max(self.top_kmh, state.true_kmh)
+        states = self.states
+        if len(states) > 1 and states[-1].t - states[-2].t < self._spacing_s:
+            states[-1] = state
+        else:
+            states.append(state)

@@ -1,0 +1,89 @@
+"""Sets what the kernel believes beside the truth of the same moment, once a cycle."""
+
+from collections import deque
+
+from etcs.component import Component
+from etcs.dmi import Display
+from etcs.entries import seconds
+from etcs.signals import KernelPosition
+from etcs.terms import Level, Mode
+from etcs.units import SECOND
+from hil.record.entries import StateEntry
+from hil.world.train import Train
+from hil.world.vehicle import TrueMotion
+from trackside.line import Line
+
+_LEVELS = {level: int(level) if level.isdigit() else str(level) for level in Level}
+
+
+def _kmh(mps: float) -> float:
+    return round(mps * 3600) / 1000
+
+
+def _optional_kmh(mps: float | None) -> float | None:
+    return None if mps is None else _kmh(mps)
+
+
+class Observer(Component):
+    def __init__(self, train: Train, line: Line) -> None:
+        super().__init__()
+        self._train = train
+        self._groups = line.groups_by_identity()
+        self._truths = deque([TrueMotion(0, train.start_m, 0.0)], maxlen=50)
+        self._display = Display(Mode.NP)
+        self.handlers = {
+            TrueMotion: self._on_truth,
+            Display: self._on_display,
+            KernelPosition: self._on_position,
+        }
+
+    def _on_truth(self, now: int, truth: TrueMotion) -> None:
+        self._truths.appendleft(truth)
+
+    def _on_display(self, now: int, display: Display) -> None:
+        self._display = display
+
+    def _on_position(self, now: int, believed: KernelPosition) -> None:
+        display, shown = self._display, self._display.supervision
+        for truth in self._truths:
+            if truth.at_us <= believed.at_us:
+                break
+        true_m = truth.front_m + truth.speed_mps * (believed.at_us - truth.at_us) / SECOND
+        facing = 1 if believed.faces_cab_a else -1
+        if facing < 0:
+            true_m -= self._train.length_m
+        group = self._groups.get(believed.lrbg) if believed.lrbg is not None else None
+
+        def on_line(distance_m: float | None) -> float | None:
+            if group is None or distance_m is None:
+                return None
+            return round((group.at_m + facing * distance_m) * 1000) / 1000
+
+        entry = StateEntry(
+            seconds(now),
+            self._train.id,
+            display.mode,
+            _LEVELS[display.level] if display.level else None,
+            round(true_m * 1000) / 1000,
+            _kmh(abs(truth.speed_mps)),
+            on_line(believed.estimated_m),
+            on_line(believed.min_safe_m),
+            on_line(believed.max_safe_m),
+            _kmh(shown.permitted_mps) if shown else None,
+            _kmh(display.speed_mps),
+            shown.monitoring if shown else None,
+            shown.status if shown else None,
+            _kmh(shown.warning_mps) if shown else None,
+            _kmh(shown.sbi_mps) if shown else None,
+            _kmh(shown.ebi_mps) if shown else None,
+            _optional_kmh(shown.target_mps) if shown else None,
+            round(shown.target_distance_m, 1)
+            if shown and shown.target_distance_m is not None
+            else None,
+            _optional_kmh(shown.release_mps) if shown else None,
+            on_line(believed.eoa_m),
+            on_line(believed.svl_m),
+            believed.has_fixed_release_speed,
+            display.acknowledgement,
+        )
+        self.emit(entry)

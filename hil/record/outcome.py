@@ -1,0 +1,98 @@
+"""The verdict on a run, and its summary."""
+
+from typing import Any
+
+from etcs.entries import Entry
+from hil.record.entries import End, Ending, StateEntry
+from hil.record.expectations import ExpectationCheck, Finding
+from hil.record.history import History
+from hil.record.monitors import PositionMonitor, SvlMonitor
+from hil.scenario.model import Scenario
+from hil.world.train import Train
+
+_SUMMARY_FORMAT = 1
+
+
+class _TrainOutcome:
+    def __init__(self, scenario: Scenario, train: Train) -> None:
+        self.history = History(train.start_m, scenario.duration_s)
+        self.expectations = [
+            ExpectationCheck(expected, train.id, self.history)
+            for expected in scenario.expect
+            if scenario.train_of(expected) == train.id
+        ]
+        self.position = PositionMonitor(train.id)
+        self.svl = SvlMonitor(train.id)
+        # Such a scenario tests the reaction to the error, so the error itself is no failure.
+        self.tests_a_position_error = bool(self.expectations) and _misleads(scenario, train)
+
+    def findings(self, *, is_complete: bool) -> list[Finding]:
+        is_excused = self.tests_a_position_error and self.position.first_breach is not None
+        return [
+            *(check.finding(is_complete=is_complete) for check in self.expectations),
+            self.position.finding(is_excused=is_excused),
+            self.svl.finding(is_excused=is_excused),
+        ]
+
+
+def _misleads(scenario: Scenario, train: Train) -> bool:
+    """Whether the scenario sets a sensor or a balise further off than is claimed for it."""
+    faults = [e.odometry for e in scenario.events if scenario.train_of(e) == train.id]
+    scales = [train.odometry.scale, *(fault.scale for fault in faults if fault and fault.scale)]
+    noise, claimed = train.odometry.noise_percent / 100, train.odometry.claimed_percent / 100
+    return any(abs(scale - 1) + noise > claimed * (scale - noise) for scale in scales) or any(
+        abs(group.misplaced_m) > group.location_accuracy_m for group in scenario.line.balise_groups
+    )
+
+
+class Outcome:
+    def __init__(self, scenario: Scenario, runtime: str) -> None:
+        self.scenario = scenario
+        self.runtime = runtime
+        self.end = End(0.0, Ending.INTERRUPTED, "")
+        self._trains = {train.id: _TrainOutcome(scenario, train) for train in scenario.trains}
+        self.histories = {name: train.history for name, train in self._trains.items()}
+
+    def add(self, entry: Entry) -> None:
+        train = self._trains[entry.train]
+        train.history.add(entry)
+        for check in train.expectations:
+            check.add(entry)
+        if isinstance(entry, StateEntry):
+            train.position.add(entry)
+            train.svl.add(entry)
+
+    @property
+    def findings(self) -> list[Finding]:
+        is_complete = self.end.ending is Ending.COMPLETED
+        return [
+            f for train in self._trains.values() for f in train.findings(is_complete=is_complete)
+        ]
+
+    @property
+    def verdict(self) -> str:
+        if self.end.ending is not Ending.COMPLETED:
+            return "incomplete"
+        return "fail" if any(finding.passed is False for finding in self.findings) else "pass"
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "format": _SUMMARY_FORMAT,
+            "name": self.scenario.name,
+            "seed": self.scenario.seed,
+            "runtime": self.runtime,
+            "verdict": self.verdict,
+            "passed": self.verdict == "pass",
+            "ending": self.end.ending,
+            "cause": self.end.cause,
+            "duration_s": self.end.t,
+            "checks": [finding._asdict() for finding in self.findings],
+            "trains": {
+                name: {
+                    "modes": [entry.to for _, entry in history.modes.items],
+                    "end_m": history.moment.place_m,
+                    "top_kmh": history.top_kmh,
+                }
+                for name, history in self.histories.items()
+            },
+        }

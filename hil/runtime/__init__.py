@@ -1,0 +1,1 @@
+"""The two runtimes, which drive the same components."""

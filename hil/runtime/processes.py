@@ -1,0 +1,99 @@
+"""Starting, watching and stopping the processes of a live run."""
+
+import asyncio
+import contextlib
+import signal
+import socket
+import sys
+from asyncio.subprocess import PIPE, Process
+from collections import deque
+from typing import NoReturn, Self
+
+from hil.errors import RigError
+from hil.links.mqtt import Address
+from hil.runtime import child
+
+_START_TIMEOUT_S = 60
+_LOOPBACK = "127.0.0.1"
+
+
+class Child:
+    def __init__(self, role: str, process: Process) -> None:
+        self.role = role
+        self.process = process
+        self._last_words: deque[bytes] = deque(maxlen=1)
+        self._listening = asyncio.create_task(self._listen())
+
+    def tell(self, line: bytes) -> None:
+        assert self.process.stdin
+        self.process.stdin.write(line + b"\n")
+
+    async def ready(self) -> None:
+        assert self.process.stdout
+        try:
+            answer = await asyncio.wait_for(self.process.stdout.readline(), _START_TIMEOUT_S)
+        except TimeoutError:
+            raise RigError(f"the {self.role} did not start within {_START_TIMEOUT_S} s") from None
+        if not answer:
+            await self.death()
+
+    async def death(self) -> NoReturn:
+        status = await self.process.wait()
+        await asyncio.shield(self._listening)
+        cause = b"".join(self._last_words).decode(errors="replace").strip()
+        if status < 0:
+            cause = f"killed by signal {-status} ({signal.strsignal(-status)})"
+        raise RigError(f"the {self.role} process died: {cause or f'exit status {status}'}")
+
+    async def _listen(self) -> None:
+        assert self.process.stderr
+        async for line in self.process.stderr:
+            self._last_words.append(line)
+
+
+class Processes:
+    """Whatever is started through this is gone when its block ends."""
+
+    def __init__(self) -> None:
+        self.children: list[Child] = []
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        for each in self.children:  # they hold nothing that needs saving
+            with contextlib.suppress(ProcessLookupError):
+                each.process.kill()
+        for each in self.children:
+            await each.process.wait()
+
+    async def start(self, role: str, orders: bytes) -> Child:
+        process = await asyncio.create_subprocess_exec(
+            *(sys.executable, "-P", "-m", child.__name__, role),
+            stdin=PIPE,
+            stdout=PIPE,
+            stderr=PIPE,
+            start_new_session=True,  # Ctrl-C reaches only the parent, which stops the rest
+        )
+        self.children.append(started := Child(role, process))
+        started.tell(orders)
+        return started
+
+    async def start_broker(self) -> Address:
+        """Another program can take the port before the broker binds it, so try a few."""
+        for _ in range(2):
+            with contextlib.suppress(RigError):
+                return await self._start_broker_once()
+            self.children.pop()
+        return await self._start_broker_once()
+
+    async def _start_broker_once(self) -> Address:
+        address = Address(_LOOPBACK, free_port())
+        await (await self.start(child.BROKER, str(address).encode())).ready()
+        return address
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind((_LOOPBACK, 0))
+        return int(probe.getsockname()[1])

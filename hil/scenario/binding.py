@@ -1,0 +1,185 @@
+"""From a document to typed structs, with errors that name the file, the line and the cause."""
+
+from collections.abc import Collection, Iterator
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
+
+import yaml
+from msgspec import inspect
+
+from hil.errors import InputError
+from hil.scenario import scalars
+from hil.scenario.document import Document
+from hil.scenario.scalars import folded
+
+T = TypeVar("T")
+KeyPath = tuple[str | int, ...]
+
+_MOST_VALUES = 2_000_000  # counted with aliases expanded
+_MOST_MERGES = 20
+_MAPPINGS = (inspect.StructType, inspect.DictType)
+_SEQUENCES = (inspect.VarTupleType, inspect.TupleType)
+
+
+class Binder:
+    """`included` structs may be given as the path of a file. `lenient` ones ignore other keys."""
+
+    def __init__(self, *, included: Collection[type] = (), lenient: Collection[type] = ()) -> None:
+        self._included = included
+        self._lenient = lenient
+        self._places: dict[KeyPath, str] = {}
+
+    def load(self, path: Path, struct: type[T]) -> T:
+        document = Document(path)
+        bound: T = self._bind(document, document.root, inspect.type_info(struct), ())
+        return bound
+
+    def fail(self, path: KeyPath, cause: str) -> NoReturn:
+        """For errors found after loading. A key left to its default is placed at its parent."""
+        while path not in self._places:
+            path = path[:-1]
+        raise InputError(f"{self._places[path]}: {cause}")
+
+    def _bind(self, document: Document, node: yaml.Node, kind: inspect.Type, path: KeyPath) -> Any:
+        self._places[path] = document.place(node)
+        if len(self._places) > _MOST_VALUES:
+            document.fail(node, f"more than the limit of {_MOST_VALUES:,} values")
+        options = kind.types if isinstance(kind, inspect.UnionType) else (kind,)
+        is_null = node.tag.endswith(":null") and isinstance(node, yaml.ScalarNode)
+        if is_null and any(isinstance(option, inspect.NoneType) for option in options):
+            return None
+        for option in options:
+            if is_null:
+                if isinstance(option, inspect.VarTupleType) and not option.min_length:
+                    return ()
+            elif isinstance(node, yaml.MappingNode) and isinstance(option, _MAPPINGS):
+                return self._mapping(document, node, option, path)
+            elif isinstance(node, yaml.SequenceNode) and isinstance(option, _SEQUENCES):
+                return self._sequence(document, node, option, path)
+            elif isinstance(node, yaml.ScalarNode):
+                if isinstance(option, inspect.StructType) and option.cls in self._included:
+                    return self._include(document, node, option, path)
+                try:
+                    return scalars.read(node.value, option)
+                except scalars.Mismatch:
+                    continue
+        wanted = ", or ".join(scalars.describe(option) for option in options)
+        document.fail(node, f"{_subject(path)} must be {wanted}, not {_found(node)}")
+
+    def _include(
+        self, document: Document, node: yaml.Node, kind: inspect.StructType, path: KeyPath
+    ) -> Any:
+        target = document.path.parent / node.value.replace("\\", "/")
+        if "\0" in node.value or not _exists(target):
+            document.fail(node, f"the {_subject(path)} file {target} is not found")
+        included = Document(target)
+        if not isinstance(included.root, yaml.MappingNode):
+            included.fail(included.root, f"{_subject(path)} must be {scalars.describe(kind)}")
+        return self._bind(included, included.root, kind, path)
+
+    def _sequence(
+        self,
+        document: Document,
+        node: yaml.SequenceNode,
+        kind: inspect.VarTupleType | inspect.TupleType,
+        path: KeyPath,
+    ) -> tuple[Any, ...]:
+        length = len(node.value)
+        if isinstance(kind, inspect.TupleType):
+            kinds, least, most = kind.item_types, len(kind.item_types), len(kind.item_types)
+        else:
+            kinds, least, most = (
+                (kind.item_type,) * length,
+                kind.min_length or 0,
+                kind.max_length or 0,
+            )
+        if least and length < least:
+            document.fail(node, f"{_subject(path)} needs at least {least} in its list")
+        if most and length > most:
+            document.fail(node, f"{_subject(path)} may have at most {most} in its list")
+        return tuple(
+            self._bind(document, item, kinds[index], (*path, index))
+            for index, item in enumerate(node.value)
+        )
+
+    def _mapping(
+        self,
+        document: Document,
+        node: yaml.MappingNode,
+        kind: inspect.StructType | inspect.DictType,
+        path: KeyPath,
+    ) -> Any:
+        pairs = {folded(key.value): (key, value) for key, value in _pairs(document, node)}
+        if isinstance(kind, inspect.DictType):
+            if kind.min_length and not pairs:
+                document.fail(node, f"{_subject(path)} must not be empty")
+            return {
+                self._bind(document, key, kind.key_type, (*path, name)): self._bind(
+                    document, value, kind.value_type, (*path, name)
+                )
+                for name, (key, value) in pairs.items()
+            }
+        fields = {folded(field.encode_name): field for field in kind.fields}
+        values = {}
+        for name, (key, value) in pairs.items():
+            if field := fields.get(name):
+                values[field.name] = self._bind(
+                    document, value, field.type, (*path, field.encode_name)
+                )
+            elif kind.cls not in self._lenient:
+                document.fail(key, _unknown_key(key.value, fields, path))
+        for field in kind.fields:
+            if field.required and field.name not in values:
+                document.fail(node, f"{_subject(path)} lacks the key '{field.encode_name}'")
+        return kind.cls(**values)
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:
+        return False
+
+
+def _pairs(
+    document: Document, node: yaml.Node, merges: Iterator[int] | None = None
+) -> list[tuple[yaml.Node, yaml.Node]]:
+    """The keys and values, those merged in with `<<` first so that the others override them."""
+    merges = merges or iter(range(_MOST_MERGES))
+    if not isinstance(node, yaml.MappingNode) or next(merges, None) is None:
+        document.fail(node, f"only mappings can be merged with <<, and at most {_MOST_MERGES}")
+    merged, own = [], {}
+    for key, value in node.value:
+        if not isinstance(key, yaml.ScalarNode):
+            document.fail(key, "a key must be a plain name")
+        if key.value == "<<":
+            for source in (
+                reversed(value.value) if isinstance(value, yaml.SequenceNode) else [value]
+            ):
+                merged += _pairs(document, source, merges)
+        elif folded(key.value) in own:
+            document.fail(key, f"the key '{key.value}' is repeated")
+        else:
+            own[folded(key.value)] = (key, value)
+    return [*merged, *own.values()]
+
+
+def _subject(path: KeyPath) -> str:
+    names = [step for step in path if isinstance(step, str)]
+    if not names:
+        return "the file"
+    return names[-1] if isinstance(path[-1], str) else f"an entry of {names[-1]}"
+
+
+def _found(node: yaml.Node) -> str:
+    if isinstance(node, yaml.ScalarNode):
+        return repr(node.value[:60]) if node.value else "empty"
+    return "a list" if isinstance(node, yaml.SequenceNode) else "a mapping"
+
+
+def _unknown_key(key: str, fields: dict[str, inspect.Field], path: KeyPath) -> str:
+    cause = f"unknown key {key[:60]!r} in {_subject(path)}"
+    if close := get_close_matches(folded(key[:60]), fields, n=1):
+        return f"{cause}; did you mean '{fields[close[0]].encode_name}'?"
+    return f"{cause}; the keys are {', '.join(field.encode_name for field in fields.values())}"

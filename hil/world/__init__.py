@@ -1,0 +1,1 @@
+"""The physical truth, which the equipment knows only through its sensors."""

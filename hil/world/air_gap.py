@@ -1,0 +1,75 @@
+"""The balises in the track, and the bits that an antenna picks up over them."""
+
+from bisect import bisect_right
+from random import Random
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from etcs.bits import Bits
+from etcs.component import Component, Signal
+from etcs.eurobalise.shaping import fill, shape
+from etcs.language.codec import encode_telegram
+from etcs.signals import AirGap
+from hil.world.train import Train
+from hil.world.vehicle import TrueMotion
+from trackside.line import BaliseGroup, Line
+from trackside.telegrams import telegram
+
+_BITS_RECEIVED = 1104  # a long telegram and its 77 extra bits, in whole bytes
+
+
+class BaliseFault(Signal, frozen=True):
+    group: int
+    fault: Literal["missing", "corrupt", "none"]
+    index: Annotated[int, Meta(ge=0, le=7)] | None = None
+
+
+class Antenna(Component):
+    def __init__(self, train: Train, line: Line, random: Random) -> None:
+        super().__init__()
+        self._line = line
+        self._random = random
+        self._offset_m = train.antenna_m
+        laid = sorted(
+            (
+                (place, group, index)
+                for group in line.balise_groups
+                for index, place in enumerate(group.true_places())
+            ),
+            key=lambda balise: balise[0],
+        )
+        self._places = [place for place, _, _ in laid]
+        self._balises = [(group, index) for _, group, index in laid]
+        self._faults: dict[tuple[int, int], str] = {}
+        self._last = TrueMotion(0, train.start_m, 0.0)
+        self._next = bisect_right(self._places, train.start_m - self._offset_m)
+        self.handlers = {TrueMotion: self._on_motion, BaliseFault: self._on_fault}
+
+    def _on_fault(self, now: int, fault: BaliseFault) -> None:
+        for index in range(8) if fault.index is None else [fault.index]:
+            self._faults[fault.group, index] = fault.fault
+
+    def _on_motion(self, now: int, motion: TrueMotion) -> None:
+        last, self._last = self._last, motion
+        before, self._next = self._next, bisect_right(self._places, motion.front_m - self._offset_m)
+        passed = range(before, self._next) or range(before - 1, self._next - 1, -1)
+        for number in passed:
+            share = (self._places[number] + self._offset_m - last.front_m) / (
+                motion.front_m - last.front_m
+            )
+            passed_us = round(last.at_us + share * (motion.at_us - last.at_us))
+            group, index = self._balises[number]
+            if self._faults.get((group.id, index)) != "missing":
+                self.emit(AirGap(passed_us, self._received(group, index)))
+
+    def _received(self, group: BaliseGroup, index: int) -> bytes:
+        """A balise repeats its telegram without a pause, and reception starts anywhere in it."""
+        value, length = shape(fill(encode_telegram(telegram(self._line, group, index))))
+        if self._faults.get((group.id, index)) == "corrupt":
+            value ^= 1 << self._random.randrange(length)
+        stream = Bits(0, 0)
+        while stream.length < _BITS_RECEIVED + length:
+            stream = stream.then(Bits(value, length))
+        window = stream.value >> self._random.randrange(length) & (1 << _BITS_RECEIVED) - 1
+        return Bits(window, _BITS_RECEIVED).to_bytes()

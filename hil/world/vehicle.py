@@ -1,0 +1,100 @@
+"""Train dynamics on the line."""
+
+import math
+from bisect import bisect_right
+from itertools import accumulate
+
+from etcs.component import CYCLE, Component, Signal, Tick
+from etcs.signals import BrakeLines, Cab, Controller, DeskSwitches
+from etcs.units import GRAVITY_MPS2, SECOND
+from hil.world.drive import Drive, resistance
+from hil.world.train import Train
+from trackside.line import Line
+
+PARKED_LEVER = -0.5
+_ROTATING_MASS_PERCENT = 6.0  # when the train data leave it open
+
+
+class Lever(Signal, frozen=True):
+    """Driver to vehicle: from -1, full service brake, to 1, full traction."""
+
+    position: float
+
+
+class TrueMotion(Signal, frozen=True):
+    """Vehicle to its sensors and the bench. `front_m` is the end with cab A."""
+
+    at_us: int
+    front_m: float
+    speed_mps: float
+
+
+class _Heights:
+    def __init__(self, line: Line) -> None:
+        self._slopes = slopes = line.gradient_steps()
+        rises = ((end - start) * permille / 1000 for start, end, permille in slopes.spans())
+        self._heights = [0.0, *accumulate(rises)]
+
+    def at(self, place_m: float) -> float:
+        step = max(bisect_right(self._slopes.starts, place_m) - 1, 0)
+        beyond_m = place_m - self._slopes.starts[step]
+        return self._heights[step] + beyond_m * self._slopes.values[step] / 1000
+
+
+class Vehicle(Component):
+    def __init__(self, train: Train, line: Line) -> None:
+        super().__init__()
+        self._length_m = train.length_m
+        self._heights = _Heights(line)
+        rotating = train.rotating_mass_percent
+        self._gravity = GRAVITY_MPS2 / (
+            1 + (_ROTATING_MASS_PERCENT if rotating is None else rotating) / 100
+        )
+        self._drive = Drive(train, PARKED_LEVER)
+        self._lever = PARKED_LEVER
+        self._lines = BrakeLines()
+        self._heading = 0
+        self._front_m = train.start_m
+        self._speed = 0.0
+        self.due = 0
+        self.handlers = {
+            Tick: self._on_tick,
+            Lever: self._on_lever,
+            BrakeLines: self._on_lines,
+            DeskSwitches: self._on_switches,
+        }
+
+    def _on_lever(self, now: int, lever: Lever) -> None:
+        self._lever = min(max(lever.position, -1), 1)
+        self._drive.control(now, self._lever, self._lines)
+
+    def _on_lines(self, now: int, lines: BrakeLines) -> None:
+        self._lines = lines
+        self._drive.control(now, self._lever, lines)
+
+    def _on_switches(self, now: int, switches: DeskSwitches) -> None:
+        cab = {Cab.A: 1, Cab.B: -1}.get(switches.cab, 0)
+        self._heading = cab * {Controller.FORWARD: 1, Controller.BACKWARD: -1}.get(
+            switches.direction, 0
+        )
+
+    def _on_tick(self, now: int, _: Tick) -> None:
+        """Each step is one cycle long, however late it is taken."""
+        if self.due:
+            self._advance(self.due - CYCLE, self.due)
+        self.emit(TrueMotion(self.due, self._front_m, self._speed))
+        self.due += CYCLE
+
+    def _advance(self, start: int, end: int) -> None:
+        speed, front_m, elapsed = self._speed, self._front_m, (end - start) / SECOND
+        traction, braking = self._drive.forces(start, end, abs(speed))
+        rise = self._heights.at(front_m) - self._heights.at(front_m - self._length_m)
+        driving = self._heading * traction - self._gravity * rise / self._length_m
+        friction = braking + resistance(abs(speed))
+        if not speed and abs(driving) <= friction:
+            return
+        acceleration = driving - math.copysign(friction, speed or driving)
+        self._speed = speed + acceleration * elapsed
+        if self._speed * speed < 0:
+            self._speed, elapsed = 0.0, -speed / acceleration
+        self._front_m += (speed + self._speed) / 2 * elapsed
