@@ -42,10 +42,21 @@ def _packet(number: int, scale: int, **values: object) -> Packet:
     return Packet(number, {"Q_DIR": NOMINAL, "Q_SCALE": scale, **values})
 
 
+def _speeds_with_area_entries(line: Line) -> Steps:
+    """Each area's speed is also a limit for its first metre.
+
+    Its mode begins with the max safe front end, so the train must be slow enough by then (5.9.2.6).
+    """
+    national = line.national_values.v_nvonsight
+    entries = [(a.from_m, a.from_m + 1, national if a.kmh is None else a.kmh) for a in line.areas]
+    (_, first_end, first), *others = line.speed_steps().spans()
+    return Steps.lowest([(-math.inf, first_end, first), *others, *entries], elsewhere=0)
+
+
 class Description:
     def __init__(self, line: Line) -> None:
         self._line = line
-        self._speeds = line.speed_steps()
+        self._speeds = _speeds_with_area_entries(line)
         self._gradients = Steps((at, math.floor(slope)) for at, slope in line.gradient_steps())
         self._linked = [group for group in line.groups_by_identity().values() if group.linked]
         self._areas = sorted(line.areas, key=lambda area: area.from_m)

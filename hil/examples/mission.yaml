@@ -2,7 +2,7 @@
 format: 1
 name: Level 2 mission
 seed: 1
-duration_s: 720
+duration_s: 600
 line:
   level: 2
   length_m: 15000
@@ -16,7 +16,7 @@ line:
     - {id: 1, at_m: 350}
     - {id: 2, at_m: 2350}
     - {id: 3, at_m: 4350, balises: 3, link_reaction: trip}
-    - {id: 4, at_m: 6350}
+    - {id: 4, at_m: 6000}
     - {id: 5, at_m: 8800}
     - {id: 6, at_m: 11000}
     - {id: 7, at_m: 12800, location_accuracy_m: 1}

@@ -6,7 +6,7 @@ import gc
 import time
 from collections.abc import AsyncIterator, Callable, Iterable
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from etcs.component import CYCLE, Routed, Signal, Tick
 from etcs.entries import Entry, NoteEntry, RadioEntry, seconds
@@ -81,7 +81,7 @@ class Node:
                 self._complain("bad frame", str(error))
                 continue
             if isinstance(signal, Entry):
-                self._send(train, signal)
+                self._send(train, structs.replace(signal, train=train))
             for part in self._routes.get((type(signal), train), ()):
                 try:
                     self._step(part, signal if part.train else Routed(train, signal))

@@ -12,7 +12,7 @@ from hil.world.vehicle import PARKED_LEVER
 _MARGIN = from_kmh(2)  # under the permitted speed
 _RELEASE_MARGIN = from_kmh(4)
 _CRAWL = from_kmh(4)
-_STOP_SHORT_M = 3.0
+_STOP_SHORT_M = 4.0
 _NO_LINES = BrakeLines()
 
 
@@ -65,12 +65,15 @@ class Driving:
             used_up = min(0.7 * speed * horizon / max(distance, 0.1), 1)
             permitted -= (permitted - target) * used_up
         aim = permitted - min(_MARGIN, 0.15 * permitted)
-        if shown.release_mps and eoa_m is not None and distance is not None:
-            # The permitted speed ends short of the EOA by the doubt in position.
-            creep = max(_CRAWL, (eoa_m - distance) / 8)
-            aim = max(
-                aim, min(creep, max(shown.release_mps - _RELEASE_MARGIN, shown.release_mps / 2))
-            )
+        if (
+            shown.release_mps
+            and eoa_m is not None
+            and distance is not None
+            and eoa_m > distance + 0.5
+        ):
+            # The SvL ends the permitted speed short of the EOA. The release speed covers the rest.
+            under_release = max(shown.release_mps - _RELEASE_MARGIN, shown.release_mps / 2)
+            aim = max(aim, min(_CRAWL + (eoa_m - distance) / 8, under_release))
         stop_m = eoa_m if eoa_m is not None else distance if target == 0 else None
         wanted = (aim - speed) / horizon
         if stop_m is not None:

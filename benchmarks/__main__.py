@@ -1,0 +1,18 @@
+import os
+import platform
+import sys
+
+from benchmarks import brake_latency, virtual_mission
+
+BENCHMARKS = {"virtual": virtual_mission.measure, "latency": brake_latency.measure}
+
+chosen = sys.argv[1:] or list(BENCHMARKS)
+if unknown := set(chosen) - BENCHMARKS.keys():
+    sys.exit(f"no such benchmark: {', '.join(unknown)}; there are {', '.join(BENCHMARKS)}")
+cores = "all cores"
+if hasattr(os, "sched_setaffinity"):  # child processes inherit it
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    cores = "one core"
+print(f"Python {platform.python_version()} on {platform.machine()}, {cores}")
+for name in chosen:
+    BENCHMARKS[name]()
