@@ -14,7 +14,7 @@ import msgspec
 
 from etcs.dmi import Display
 from etcs.signals import BrakeCommand, Odometry
-from etcs.terms import Mode
+from etcs.terms import Level, Mode
 from etcs.units import from_kmh
 from hil.cli.init import EXAMPLES
 from hil.links import mqtt
@@ -23,6 +23,7 @@ from hil.runtime.node import NodeSpec, monotonic_us
 from hil.runtime.processes import Processes
 from hil.runtime.wiring import BENCH, ROLES
 from hil.scenario.loading import load_scenario
+from trackside.line import Line
 
 _SAMPLES = 300
 _PAUSE_S = 0.023  # not a divisor of the cycle, so that every phase of it is met
@@ -69,7 +70,7 @@ class _Probe:
 
 async def _samples(processes: Processes, broker: mqtt.Address) -> tuple[list[float], list[float]]:
     demo = load_scenario(EXAMPLES / "demo.yaml")
-    line = msgspec.structs.replace(demo.line, signals=(), speeds=demo.line.speeds[:1])
+    line = Line(Level.L2, 20_000, demo.line.speeds[:1], balise_groups=demo.line.balise_groups[:1])
     scenario = msgspec.structs.replace(demo, line=line)
     profile = NativeProfile(_RUN, [_TRAIN], [Odometry, BrakeCommand, Display])
     nodes = {

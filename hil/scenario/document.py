@@ -23,7 +23,11 @@ class Document:
             mark, context = error.problem_mark, error.context_mark
             began = f", {error.context} from line {context.line + 1}" if context else ""
             line = min(mark.line + 1, len(text.splitlines())) if mark else 1
-            raise InputError(f"{path}:{line}: not valid YAML: {error.problem}{began}") from None
+            cause = f"{error.problem}{began}"
+            if mark and "cannot start any token" in cause:
+                found = text.splitlines()[line - 1][mark.column : mark.column + 1]
+                cause = "indent with spaces, not tabs" if found == "\t" else f"unexpected {found!r}"
+            raise InputError(f"{path}:{line}: not valid YAML: {cause}") from None
         except yaml.reader.ReaderError as error:
             line = text.encode()[: error.position].count(b"\n") + 1
             raise InputError(f"{path}:{line}: a control character is not allowed here") from None

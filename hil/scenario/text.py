@@ -1,11 +1,15 @@
 """Reading a user's file as text, however it was saved."""
 
 import codecs
+import logging
+import re
 from pathlib import Path
 
 from hil.errors import InputError
 
 LARGEST_FILE_BYTES = 20_000_000
+_log = logging.getLogger(__name__)
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,13 +32,21 @@ def read_text(path: Path) -> str:
 
 
 def decode(data: bytes, source: str) -> str:
-    """By its byte-order mark; else UTF-16 or UTF-8 if it looks so; else Windows-1252."""
-    marked = [name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)][:1]
-    if not marked and b"\0" in data[:2]:
-        marked = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in marked or ["utf-8-sig", "cp1252"]:
-        try:
-            return data.decode(encoding).rstrip("\x1a")
-        except UnicodeDecodeError:
-            continue
-    raise InputError(f"{source}: not a text file; save it as UTF-8")
+    """By its byte-order mark, or as UTF-16 if it looks so; else as UTF-8."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding) if encoding else _utf8_or_windows(data, source)
+    except UnicodeDecodeError:
+        raise InputError(f"{source}: not a text file; save it as UTF-8") from None
+    return text.rstrip("\x1a").replace("\N{NO-BREAK SPACE}", " ")
+
+
+def _utf8_or_windows(data: bytes, source: str) -> str:
+    """A file does not say which code page it uses, so the guess is never a silent one."""
+    text = data.decode("utf-8-sig", errors="surrogateescape")
+    if stray := _STRAY_BYTE.search(text):
+        line = text.count("\n", 0, stray.start()) + 1
+        _log.warning("warning: %s:%d: not UTF-8, so read as Windows-1252", source, line)
+    return _STRAY_BYTE.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text)

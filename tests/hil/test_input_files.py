@@ -53,7 +53,7 @@ def refusal(tmp_path, *args):
             15,
             "no signal separates",
         ),
-        ("  level: 2", "\tlevel: 2", 5, "not valid YAML"),
+        ("  level: 2", "\tlevel: 2", 5, "indent with spaces, not tabs"),
         ("mode: SB", "mode: " + "[" * 50 + "]" * 50, 18, "nested more than 40 deep"),
     ],
     ids=lambda value: str(value)[:20],

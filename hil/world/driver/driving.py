@@ -62,16 +62,11 @@ class Driving:
         if target is not None and distance is not None and target < permitted:
             # The permitted speed is falling: aim at where it will be when the brakes have answered.
             horizon = self._foresight_s
-            used_up = min(0.7 * speed * horizon / max(distance, 0.1), 1)
+            used_up = min(speed * horizon / max(distance, 0.1), 1)
             permitted -= (permitted - target) * used_up
         aim = permitted - min(_MARGIN, 0.15 * permitted)
-        if (
-            shown.release_mps
-            and eoa_m is not None
-            and distance is not None
-            and eoa_m > distance + 0.5
-        ):
-            # The SvL ends the permitted speed short of the EOA. The release speed covers the rest.
+        if shown.release_mps and eoa_m is not None and distance is not None:
+            # The permitted speed ends short of the EOA. The release speed covers the rest.
             under_release = max(shown.release_mps - _RELEASE_MARGIN, shown.release_mps / 2)
             aim = max(aim, min(_CRAWL + (eoa_m - distance) / 8, under_release))
         stop_m = eoa_m if eoa_m is not None else distance if target == 0 else None
