@@ -40,6 +40,14 @@ class WindowName(StrEnum):
     TRAIN_DATA = "train_data"
     TRAIN_DATA_VALIDATION = "train_data_validation"
     TRAIN_RUNNING_NUMBER = "train_running_number"
+    RADIO_NETWORK = "radio_network"
+    OVERRIDE = "override"
+    SPECIAL = "special"
+    SETTINGS = "settings"
+    ADHESION = "adhesion"
+    SR_LIMITS = "sr_limits"
+    SET_VBC = "set_vbc"
+    REMOVE_VBC = "remove_vbc"
 
 
 class Button(StrEnum):
@@ -56,6 +64,23 @@ class Button(StrEnum):
     CONTACT_LAST_RBC = "contact_last_rbc"
     USE_SHORT_NUMBER = "use_short_number"
     ENTER_RBC_DATA = "enter_rbc_data"
+    RADIO_NETWORK = "radio_network"
+    SHUNTING = "shunting"
+    EXIT_SHUNTING = "exit_shunting"
+    MAINTAIN_SHUNTING = "maintain_shunting"
+    NON_LEADING = "non_leading"
+    OVERRIDE_MENU = "override_menu"
+    OVERRIDE = "override"
+    SPECIAL = "special"
+    ADHESION = "adhesion"
+    SR_LIMITS = "sr_limits"
+    TRAIN_INTEGRITY = "train_integrity"
+    SETTINGS = "settings"
+    SET_VBC = "set_vbc"
+    REMOVE_VBC = "remove_vbc"
+    TRACK_AHEAD_FREE = "track_ahead_free"
+    GEOGRAPHICAL_POSITION = "geographical_position"
+    TUNNEL_STOPPING_AREAS = "tunnel_stopping_areas"
 
 
 class Window(Struct, frozen=True, omit_defaults=True):
@@ -90,9 +115,19 @@ class Display(Signal, frozen=True, omit_defaults=True):
     eoa_distance_m: float | None = None  # the end of the planning area
     brake_commanded: bool = False
     radio: RadioStatus = RadioStatus.NO_CONNECTION
-    acknowledgement: str | None = None  # what the driver is asked to acknowledge
+    # What the driver is asked to acknowledge: a mode, "level" and a level, "brake" or "text".
+    acknowledgement: str | None = None
     texts: tuple[str, ...] = ()
     window: Window = Window()
+    announced_level: Level | None = None
+    override_active: bool = False
+    reversing_permitted: bool = False
+    reversing_distance_m: float | None = None  # still permitted, in RV and PT
+    track_conditions: tuple[str, ...] = ()
+    level_crossing_unprotected: bool = False
+    slippery_rail: bool = False
+    lssma_mps: float | None = None
+    geographical_position_m: float | None = None
 
 
 class DriverInput(Signal, frozen=True, omit_defaults=True):

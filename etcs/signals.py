@@ -112,11 +112,22 @@ class Controller(StrEnum):
     BACKWARD = "backward"
 
 
+class Integrity(StrEnum):
+    UNKNOWN = "unknown"
+    CONFIRMED = "confirmed"
+    LOST = "lost"
+
+
 class Switches(Signal, frozen=True):
     powered: bool = False
     cab: Cab = Cab.NONE
     direction: Controller = Controller.NEUTRAL
     isolated: bool = False
+    sleeping: bool = False
+    non_leading: bool = False
+    passive_shunting: bool = False
+    national_trip: bool = False  # a national system is running its trip procedure
+    integrity: Integrity = Integrity.UNKNOWN
 
 
 class DeskSwitches(Switches, frozen=True):
@@ -143,6 +154,25 @@ class BrakeLines(Signal, frozen=True):
     emergency: bool = False
     traction_cut_off: bool = False
     reason: str = ""
+
+
+class TrainDataChange(Signal, frozen=True):
+    """Vehicle to kernel: train data from a source other than the driver (5.17).
+
+    `fields` has the names and the forms of the train data window.
+    """
+
+    fields: dict[str, str]
+    needs_validation: bool = False
+
+
+class TrackConditionOrder(Signal, frozen=True):
+    """Kernel to vehicle, every cycle while one is announced or under the train (5.20)."""
+
+    kind: str
+    to_start_m: float
+    to_end_m: float | None
+    value: int | None = None  # M_VOLTAGE, M_CURRENT or M_PLATFORM
 
 
 class BlockOccupancy(Signal, frozen=True):

@@ -1,9 +1,11 @@
 """Train data (3.18.3.2) and the on-board's configuration for its vehicle."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
+
+from etcs.terms import Level
 
 _Kmh = Annotated[float, Meta(ge=0, le=600)]
 _Seconds = Annotated[float, Meta(ge=0, le=60)]
@@ -29,6 +31,22 @@ class GammaBrakes(Struct, frozen=True):
     kwet: Factors = ((0, 0.9),)
 
 
+class NormalService(Struct, frozen=True):
+    """The model for guidance curves (3.13.2.2.3.1.9, 3.13.2.2.9.2)."""
+
+    mps2: Decelerations
+    kn_uphill_mps2: Annotated[float, Meta(ge=0, le=10)] = 0
+    kn_downhill_mps2: Annotated[float, Meta(ge=0, le=10)] = 0
+
+
+class TractionSystem(Struct, frozen=True):
+    voltage: Annotated[int, Meta(ge=1, le=5)]  # M_VOLTAGE
+    country: Annotated[int, Meta(ge=0, le=1023)] = 0  # NID_CTRACTION
+
+
+_AtMost31 = Meta(max_length=31)
+
+
 class TrainData(Struct, frozen=True, kw_only=True):
     length_m: Annotated[int, Meta(ge=1, le=4095)] = 200
     max_kmh: Annotated[int, Meta(ge=5, le=600, multiple_of=5)] = 160
@@ -40,6 +58,19 @@ class TrainData(Struct, frozen=True, kw_only=True):
     service_brake_interface: bool = True
     traction_cut_off_interface: bool = False
     antenna_m: Annotated[float, Meta(ge=0, le=100)] = 3.0  # behind the front of cab A
+    normal_service: NormalService | None = None  # None: half the full service brake
+    cant_deficiency_mm: Literal[80, 100, 130, 150, 165, 180, 210, 225, 245, 275, 300] = 80
+    axle_load_category: Literal[
+        "A", "HS17", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "D4XL", "E4", "E5"
+    ] = "A"
+    loading_gauge: Literal["other", "G1", "GA", "GB", "GC"] = "G1"
+    airtight: bool = False
+    traction_systems: Annotated[tuple[TractionSystem, ...], _AtMost31] = ()
+    national_systems: Annotated[tuple[Annotated[int, Meta(ge=0, le=255)], ...], _AtMost31] = (0,)
+    levels: Annotated[tuple[Level, ...], Meta(min_length=1)] = tuple(
+        Level
+    )  # those it is fitted for
+    cold_movement_detector: bool = False
 
     @property
     def other_categories(self) -> int:

@@ -2,19 +2,19 @@
 format: 1
 name: Demo
 seed: 1
-duration_s: 54
+duration_s: 47
 line:
   level: 2
   length_m: 1000
-  speeds: [{from_m: 0, kmh: 60}, {from_m: 220, kmh: 40}]
-  gradients: [{from_m: 0, permille: 0}, {from_m: 120, permille: -8}, {from_m: 250, permille: 6}]
+  speeds: [{from_m: 0, kmh: 60}, {from_m: 190, kmh: 40}]
+  gradients: [{from_m: 0, permille: 0}, {from_m: 120, permille: -8}, {from_m: 210, permille: 6}]
   balise_groups:
     - {id: 1, at_m: 55}
-    - {id: 2, at_m: 170, location_accuracy_m: 1}
-    - {id: 3, at_m: 270, location_accuracy_m: 1}
+    - {id: 2, at_m: 140, location_accuracy_m: 1}
+    - {id: 3, at_m: 220, location_accuracy_m: 1}
   signals:
-    - {id: S1, at_m: 200, aspect: stop, danger_point_m: 50}
-    - {id: S2, at_m: 310, aspect: stop, danger_point_m: 100, release_kmh: 20}
+    - {id: S1, at_m: 180, aspect: stop, danger_point_m: 50}
+    - {id: S2, at_m: 260, aspect: stop, danger_point_m: 100, release_kmh: 20}
 trains:
   - id: T1
     start_m: 50
@@ -29,9 +29,9 @@ trains:
       service_build_up_s: 1
     odometry: {scale: 1.02}
 events:
-  - {at_s: 11, signal: {id: S1, aspect: proceed}}
+  - {at_s: 10, signal: {id: S1, aspect: proceed}}
 expect:
   - {mode: SR, by_s: 10}
   - {mode: FS, condition: 31}
-  - {standstill: true, from_m: 300, to_m: 310}
+  - {standstill: true, from_m: 250, to_m: 260}
   - {brake: any, never: true}
