@@ -54,11 +54,28 @@ class LineSignal(Struct, frozen=True):
 
 
 class ModeArea(Struct, frozen=True):
-    mode: Literal["OS"]
+    mode: Literal["OS", "LS", "SH"]
     from_m: Place
     to_m: Place
     kmh: Kmh | None = None
     acknowledgement_m: Length = 300
+
+
+class ReversingArea(Struct, frozen=True):
+    from_m: Place
+    to_m: Place
+    distance_m: Length
+    kmh: Kmh
+
+
+class LevelBorder(Struct, frozen=True):
+    from_m: Place
+    level: Level
+
+
+class Handover(Struct, frozen=True):
+    from_m: Place
+    id: Annotated[int, Meta(ge=0, le=16382)]
 
 
 class RbcSettings(Struct, frozen=True):
@@ -80,6 +97,20 @@ class Line(Struct, frozen=True):
     national_values: NationalValues = DEFAULT_VALUES
     country: Annotated[int, Meta(ge=0, le=1023)] = 1
     rbc: RbcSettings = RbcSettings()
+    ntc: Annotated[int, Meta(ge=0, le=255)] = 0
+    levels: tuple[LevelBorder, ...] = ()
+    handovers: tuple[Handover, ...] = ()
+    reversing_areas: tuple[ReversingArea, ...] = ()
+
+    def level_at(self, place_m: float) -> Level:
+        passed = [border for border in self.levels if border.from_m <= place_m]
+        return max(passed, key=lambda border: border.from_m).level if passed else self.level
+
+    def rbc_at(self, place_m: float) -> int:
+        """The ETCS identity of the RBC whose area holds the place."""
+        passed = [border for border in self.handovers if border.from_m <= place_m]
+        number = max(passed, key=lambda border: border.from_m).id if passed else self.rbc.id
+        return etcs_identity(self.country, number)
 
     def speed_steps(self) -> Steps:
         return Steps(sorted((step.from_m, step.kmh) for step in self.speeds))

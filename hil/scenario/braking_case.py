@@ -9,7 +9,7 @@ from etcs.national_values import KvSet, NationalValues
 from etcs.steps import Steps
 from etcs.units import from_kmh, to_kmh
 from hil.scenario.binding import Binder
-from hil.scenario.loading import check_steps
+from hil.scenario.checks import check_steps
 from onboard.accuracy import speed_tolerance
 from onboard.kernel.supervision.fixed_values import FixedValues
 from onboard.kernel.supervision.model import BrakingModel

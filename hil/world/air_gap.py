@@ -25,6 +25,15 @@ class BaliseFault(Signal, frozen=True):
     index: Annotated[int, Meta(ge=0, le=7)] | None = None
 
 
+class TelegramOrder(Signal, frozen=True):
+    """From now on the balise sends the first `length` bits of `user_bits`, at most 830."""
+
+    group: int
+    index: int
+    user_bits: bytes
+    length: int
+
+
 class Antenna(Component):
     def __init__(self, train: Train, line: Line, random: Random) -> None:
         super().__init__()
@@ -42,9 +51,17 @@ class Antenna(Component):
         self._places = [place for place, _, _ in laid]
         self._balises = [(group, index) for _, group, index in laid]
         self._faults: dict[tuple[int, int], str] = {}
+        self._replaced: dict[tuple[int, int], Bits] = {}
         self._last = TrueMotion(0, train.start_m, 0.0)
         self._next = bisect_right(self._places, train.start_m - self._offset_m)
-        self.handlers = {TrueMotion: self._on_motion, BaliseFault: self._on_fault}
+        self.handlers = {
+            TrueMotion: self._on_motion,
+            BaliseFault: self._on_fault,
+            TelegramOrder: self._on_telegram,
+        }
+
+    def _on_telegram(self, now: int, order: TelegramOrder) -> None:
+        self._replaced[order.group, order.index] = Bits.from_bytes(order.user_bits, order.length)
 
     def _on_fault(self, now: int, fault: BaliseFault) -> None:
         for index in range(8) if fault.index is None else [fault.index]:
@@ -65,7 +82,8 @@ class Antenna(Component):
 
     def _received(self, group: BaliseGroup, index: int) -> bytes:
         """A balise repeats its telegram without a pause, and reception starts anywhere in it."""
-        value, length = shape(fill(encode_telegram(telegram(self._line, group, index))))
+        content = self._replaced.get((group.id, index))
+        value, length = shape(fill(content or encode_telegram(telegram(self._line, group, index))))
         if self._faults.get((group.id, index)) == "corrupt":
             value ^= 1 << self._random.randrange(length)
         stream = Bits(0, 0)

@@ -17,6 +17,8 @@ from etcs.terms import UNKNOWN_LRBG
 from etcs.units import SECOND
 
 _REPEAT_AFTER = 3 * SECOND
+_T_TRAIN_END = 8 + 10 + 32  # it follows NID_MESSAGE and L_MESSAGE
+_T_TRAIN_MASK = (1 << 32) - 1
 
 Compose = Callable[[], Message | None]
 
@@ -79,16 +81,20 @@ class TrainLink:
     def send(self, message: Message, *, acknowledged: bool = False) -> int | None:
         if self._safe is None or not self._safe.is_open or self._heard is None:
             return None
-        heard_stamp, heard_at = self._heard
-        # The train's clock was at least this far on when its message came (3.16.3.2.2).
-        stamp = time_stamp(heard_stamp + (self.now - heard_at) // T_TRAIN_UNIT)
-        if self._last_stamp is not None and stamps_apart(stamp, self._last_stamp) <= 0:
-            stamp = time_stamp(self._last_stamp + 1)
-        self._last_stamp, self.last_sent_at = stamp, self.now
+        stamp = self._next_stamp()
         values = {"NID_LRBG": self.lrbg, **message.values, "T_TRAIN": stamp, "M_ACK": acknowledged}
         data = encode_message(Message(message.number, values, message.packets), TRACK_TO_TRAIN)
         self._transmit(Primitive.DATA, self._safe.send(data))
         return stamp
+
+    def send_bytes(self, data: bytes, *, restamp: bool) -> None:
+        if self._safe is None or not self._safe.is_open:
+            self.note("message not sent: there is no safe connection")
+            return
+        if restamp and (shift := 8 * len(data) - _T_TRAIN_END) >= 0:
+            unstamped = int.from_bytes(data) & ~(_T_TRAIN_MASK << shift)
+            data = (unstamped | self._next_stamp() << shift).to_bytes(len(data))
+        self._transmit(Primitive.DATA, self._safe.send(data))
 
     def deliver(self, topic: str, compose: Compose) -> None:
         """Send until it is acknowledged, composed anew each time. It replaces its topic's last."""
@@ -113,6 +119,15 @@ class TrainLink:
 
     def note(self, text: str) -> None:
         self._emit(NoteEntry(seconds(self.now), self._train, "rbc", text))
+
+    def _next_stamp(self) -> int:
+        heard_stamp, heard_at = self._heard or (0, self.now)
+        # The train's clock was at least this far on when its message came (3.16.3.2.2).
+        stamp = time_stamp(heard_stamp + (self.now - heard_at) // T_TRAIN_UNIT)
+        if self._last_stamp is not None and stamps_apart(stamp, self._last_stamp) <= 0:
+            stamp = time_stamp(self._last_stamp + 1)
+        self._last_stamp, self.last_sent_at = stamp, self.now
+        return stamp
 
     def _transmit(self, primitive: Primitive, sapdu: bytes) -> None:
         self._emit(Routed(self._train, FrameFromRbc(primitive, self._call, sapdu)))

@@ -26,6 +26,13 @@ class RbcOrder(Signal, frozen=True):
     stop_at_m: Place | None = None
 
 
+class MessageOrder(Signal, frozen=True):
+    """Send these bytes as they are, or with the link's next time stamp as their T_TRAIN."""
+
+    data: bytes
+    restamp: bool
+
+
 class Rbc(LineComponent):
     """`keys` holds the KMAC for each NID_ENGINE."""
 
@@ -44,6 +51,7 @@ class Rbc(LineComponent):
             BlockOccupancy: self._on_occupancy,
             SignalOrder: self._on_signal_order,
             RbcOrder: self._on_order,
+            MessageOrder: self._on_message_order,
         }
 
     def _served(self, now: int, name: str) -> ServedTrain:
@@ -78,6 +86,9 @@ class Rbc(LineComponent):
         else:
             train.emergency_stops.order(order.stop_at_m)
         train.review()
+
+    def _on_message_order(self, now: int, name: str, order: MessageOrder) -> None:
+        self._served(now, name).link.send_bytes(order.data, restamp=order.restamp)
 
     def _review_all(self, now: int) -> None:
         for name in self._trains:
