@@ -12,7 +12,7 @@ def seconds(now: int) -> float:
 
 
 class Entry(Signal, frozen=True, tag_field="kind"):
-    """The runtime hands these to the record, not to other components."""
+    """The runtime hands these to the record. No equipment listens to them."""
 
     t: float
     train: str

@@ -4,15 +4,19 @@ import io
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import attrgetter
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from etcs.entries import BaliseEntry
+from etcs.terms import etcs_identity, split_identity
 from hil.record.entries import StateEntry
 from hil.record.history import History, Moment
+from hil.record.legs import Leg, legs
 from trackside.line import Line
 
 _STYLE = {
@@ -28,12 +32,24 @@ _STYLE = {
     "legend.frameon": False,
 }
 _INK, _TRAIN, _SERVICE, _EMERGENCY = "#22303c", "#0b63c5", "#e07b00", "#c81e1e"
-_MODE_COLOURS = {
-    "FS": "#bfe3c6",
-    "SR": "#f7e3a1",
-    "OS": "#cfe0f7",
-    "TR": "#f3b4b4",
-    "SF": "#f3b4b4",
+_IDLE = "#dde2e6"
+_STRIP_COLOURS = {
+    "mode": {
+        "FS": "#bfe3c6",
+        "LS": "#dcecb0",
+        "OS": "#cfe0f7",
+        "SR": "#f7e3a1",
+        "SH": "#dccbf2",
+        "PS": "#ece4f7",
+        "UN": "#e6d5bd",
+        "SN": "#b5e3e3",
+        "NL": "#c3cfdb",
+        "RV": "#f5c4e2",
+        "PT": "#fad3b0",
+        "TR": "#f3b4b4",
+        "SF": "#f3b4b4",
+    },
+    "level": {"0": "#e6d5bd", "NTC": "#b5e3e3", "1": "#f7e3a1", "2": "#cfe0f7", "3": "#dccbf2"},
 }
 _LIMITS = (
     ("ebi_kmh", "EBI", _EMERGENCY),
@@ -42,35 +58,63 @@ _LIMITS = (
     ("permitted_kmh", "Permitted", "#5b6770"),
 )
 _MOST_LABELS = 30
+_MOST_ROWS = 8
+_ROW_INCHES = 0.28
 
 
 def over_distance(history: History, line: Line) -> str:
     """Speed and its limits, the modes, the trackside, and the error in position."""
+    run = legs(history.states)
+    rows = {
+        f"{'→' if leg.is_up else '←'} {number}" if len(run) > 1 else "": leg.states
+        for number, leg in enumerate(run[:_MOST_ROWS], 1)
+    }
+    keys = _strip_keys(history)
+    heights = (3.3, *[_ROW_INCHES * len(rows)] * len(keys), 0.6, 1.5)
     with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = Figure(figsize=(11, 6.6), layout="constrained")
-        speed, modes, track, error = figure.subplots(
-            4, sharex=True, height_ratios=(5, 0.4, 0.9, 2.2)
+        figure = Figure(figsize=(11, sum(heights) + 1), layout="constrained")
+        speed, *strips, track, error = figure.subplots(
+            len(heights), sharex=True, height_ratios=heights
         )
-        places = [state.true_m for state in history.states]
+        places = [state.true_m for leg in run for state in leg.states]
         margin = max((max(places) - min(places)) * 0.04, 20)
         extent = min(places) - margin, max(places) + margin
         _line_speed(speed, line, extent)
-        _speeds(speed, places, history, lambda moment: moment.place_m)
-        _modes(modes, history, lambda moment: moment.place_m)
+        for leg in run:
+            is_return = len(run) > 1 and not leg.is_up
+            _speeds(speed, leg.states, "true_m", is_return=is_return)
+            _position_error(error, leg)
+        _brakes(speed, history, lambda moment: moment.place_m)
+        for axes, key in zip(strips, keys, strict=True):
+            _strip(axes, rows, key, "true_m", extent[1] - extent[0])
         _trackside(track, history, line, extent)
-        _position_error(error, places, history.states)
+        _finish(speed, "Speed (km/h)", bottom=0)
+        _finish(error, "From the estimate (m)")
         error.set(xlim=extent, xlabel="True front end (m)")
         return _svg(figure)
 
 
 def over_time(history: History) -> str:
+    """With the place too, when the chart over distance doubles back."""
+    states, keys, end_s = history.states, _strip_keys(history), max(history.moment.t, 1)
+    turns = len(legs(states)) > 1
+    heights = (2.5, *[1.2] * turns, *[_ROW_INCHES] * len(keys))
     with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = Figure(figsize=(11, 3.6), layout="constrained")
-        speed, modes = figure.subplots(2, sharex=True, height_ratios=(7, 1))
-        _speeds(speed, [state.t for state in history.states], history, lambda moment: moment.t)
-        _modes(modes, history, lambda moment: moment.t)
-        modes.set(xlim=(0, max(history.moment.t, 1)), xlabel="Time (s)")
+        figure = Figure(figsize=(11, sum(heights) + 0.8), layout="constrained")
+        speed, *others = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+        _speeds(speed, states, "t")
+        _brakes(speed, history, lambda moment: moment.t)
+        _finish(speed, "Speed (km/h)", bottom=0)
+        if turns:
+            _place(others.pop(0), states)
+        for axes, key in zip(others, keys, strict=True):
+            _strip(axes, {"": states}, key, "t", end_s)
+        others[-1].set(xlim=(0, end_s), xlabel="Time (s)")
         return _svg(figure)
+
+
+def _strip_keys(history: History) -> list[str]:
+    return ["mode", "level"] if len(set(history.known_levels)) > 1 else ["mode"]
 
 
 def _svg(figure: Figure) -> str:
@@ -87,10 +131,19 @@ def _series(states: Sequence[StateEntry], key: str) -> list[float]:
     return [math.nan if (value := getattr(state, key)) is None else value for state in states]
 
 
-def _legend(axes: Axes) -> None:
-    axes.legend(
-        loc="lower left", bbox_to_anchor=(0, 1), ncols=9, columnspacing=1.3, borderaxespad=0.1
-    )
+def _finish(axes: Axes, label: str, bottom: float | None = None) -> None:
+    """The legend names each kind of line once."""
+    axes.set_ylim(bottom=bottom)
+    axes.set_ylabel(label)
+    axes.grid(axis="y")
+    handles, labels = axes.get_legend_handles_labels()
+    named = dict(zip(labels, handles, strict=True))
+    placement: dict[str, Any] = {
+        "loc": "lower left",
+        "bbox_to_anchor": (0, 1),
+        "borderaxespad": 0.1,
+    }
+    axes.legend(named.values(), named.keys(), ncols=10, columnspacing=1.1, **placement)
 
 
 def _line_speed(axes: Axes, line: Line, extent: tuple[float, float]) -> None:
@@ -101,71 +154,96 @@ def _line_speed(axes: Axes, line: Line, extent: tuple[float, float]) -> None:
     axes.stairs([kmh for _, _, kmh in spans], edges, fill=True, color="#f0f3f6", label="Line speed")
 
 
-def _speeds(axes: Axes, xs: list[float], history: History, x_of: Callable[[Moment], float]) -> None:
-    states = history.states
+def _speeds(
+    axes: Axes, states: Sequence[StateEntry], x_key: str, *, is_return: bool = False
+) -> None:
+    xs, dashes = _series(states, x_key), "--" if is_return else "-"
     for key, label, colour in _LIMITS:
         width = 1.4 if key == "permitted_kmh" else 0.9
-        axes.plot(xs, _series(states, key), color=colour, linewidth=width, label=label)
+        label = "" if is_return else label
+        axes.plot(xs, _series(states, key), dashes, color=colour, linewidth=width, label=label)
     if any(state.release_kmh for state in states):
         axes.plot(xs, _series(states, "release_kmh"), ":", color=_INK, label="Release")
-    axes.plot(xs, _series(states, "true_kmh"), color=_TRAIN, linewidth=2, label="Train")
+    label = "Train ←" if is_return else "Train"
+    axes.plot(xs, _series(states, "true_kmh"), dashes, color=_TRAIN, linewidth=2, label=label)
+
+
+def _place(axes: Axes, states: Sequence[StateEntry]) -> None:
+    for cab, group in groupby(states, lambda state: state.front):
+        part, colour = list(group), _TRAIN if cab == "A" else _INK
+        axes.plot(_series(part, "t"), _series(part, "true_m"), color=colour, label=f"Cab {cab}")
+    _finish(axes, "Front end (m)")
+
+
+def _brakes(axes: Axes, history: History, x_of: Callable[[Moment], float]) -> None:
     labels = {False: "Service brake", True: "Emergency brake"}
     for (start, brake), (end, _) in pairwise([*history.brakes.items, (history.moment, None)]):
         if brake and (brake.service or brake.emergency):
             colour = _EMERGENCY if brake.emergency else _SERVICE
             label = labels.pop(brake.emergency, "")
             axes.axvspan(x_of(start), x_of(end), color=colour, alpha=0.14, linewidth=0, label=label)
-    axes.set_ylim(bottom=0)
-    axes.set_ylabel("Speed (km/h)")
-    axes.grid(axis="y")
-    _legend(axes)
 
 
-def _modes(axes: Axes, history: History, x_of: Callable[[Moment], float]) -> None:
-    changes = [*history.modes.items, (history.moment, None)]
-    xs = [x_of(moment) for moment, _ in changes]
-    for (start, end), (_, change) in zip(pairwise(xs), changes, strict=False):
-        if change:
-            colour = _MODE_COLOURS.get(change.to, "#dde2e6")
-            axes.axvspan(start, end, facecolor=colour, edgecolor="white")
-            if abs(end - start) > (max(xs) - min(xs)) * 0.022:
-                axes.text((start + end) / 2, 0.45, change.to, ha="center", va="center", color=_INK)
-    _as_strip(axes, "Mode")
+def _strip(
+    axes: Axes, rows: dict[str, Sequence[StateEntry]], key: str, x_key: str, width: float
+) -> None:
+    """The mode or the level, as coloured spans."""
+    for row, states in enumerate(rows.values()):
+        starts = [next(group) for _, group in groupby(states, attrgetter(key))]
+        for first, after in pairwise([*starts, states[-1]]):
+            if (value := getattr(first, key)) is None:
+                continue
+            start, end = getattr(first, x_key), getattr(after, x_key)
+            colour = _STRIP_COLOURS[key].get(str(value), _IDLE)
+            axes.barh(row, end - start, 0.9, start, color=colour, edgecolor="white")
+            if abs(end - start) > width * 0.009 * max(len(str(value)), 2):
+                axes.text((start + end) / 2, row, str(value), ha="center", va="center", color=_INK)
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    _as_strip(axes, range(len(rows)), [f"{key.title()} {name}".strip() for name in rows])
 
 
 def _trackside(axes: Axes, history: History, line: Line, extent: tuple[float, float]) -> None:
-    read = {entry.group for _, entry in history.messages.items if isinstance(entry, BaliseEntry)}
+    balises = (entry for _, entry in history.messages.items if isinstance(entry, BaliseEntry))
+    read = {etcs_identity(entry.country, entry.group) for entry in balises}
     groups = [group for group in line.balise_groups if extent[0] <= group.at_m <= extent[1]]
     signals = [signal for signal in line.signals if extent[0] <= signal.at_m <= extent[1]]
     for group in groups:
-        was_read = group.id in read or history.messages.left_out
+        was_read = line.identity_of(group) in read or history.messages.left_out
         fill = "#d4b400" if was_read else "white"
         axes.plot(group.at_m, 0.22, "^", markerfacecolor=fill, markeredgecolor=_INK, markersize=7)
     axes.plot([signal.at_m for signal in signals], [0.75] * len(signals), "o", color=_INK)
-    for height, items in ((0.22, groups), (0.75, signals)):
-        for item in items if len(items) <= _MOST_LABELS else ():
-            offset = {"xytext": (6, 0), "textcoords": "offset points"}
-            axes.annotate(str(item.id)[:12], (item.at_m, height), va="center", **offset)  # type: ignore[arg-type]
-    _as_strip(axes, "")
-    axes.set_yticks([0.22, 0.75], ["Balises", "Signals"])
-
-
-def _as_strip(axes: Axes, label: str) -> None:
+    names = (
+        (0.22, [(each.at_m, group_name(line, line.identity_of(each))) for each in groups]),
+        (0.75, [(signal.at_m, signal.id[:12]) for signal in signals]),
+    )
+    for height, items in names:
+        for place_m, name in items if len(items) <= _MOST_LABELS else ():
+            axes.annotate(name, (place_m, height), (6, 0), textcoords="offset points", va="center")
     axes.set_ylim(0, 1)
-    axes.set_yticks([0.5], [label])
+    _as_strip(axes, [0.22, 0.75], ["Balises", "Signals"])
+
+
+def group_name(line: Line, identity: int) -> str:
+    """With its country, where that is not the line's."""
+    country, number = split_identity(identity)
+    return str(number) if country == line.country else f"{country}/{number}"
+
+
+def _as_strip(axes: Axes, heights: Sequence[float], labels: Sequence[str]) -> None:
+    axes.set_yticks(heights, labels)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
 
 
-def _position_error(axes: Axes, places: list[float], states: Sequence[StateEntry]) -> None:
-    estimated = _series(states, "estimated_m")
+def _position_error(axes: Axes, leg: Leg) -> None:
+    states = leg.states
+    places, estimated = _series(states, "true_m"), _series(states, "estimated_m")
 
     def from_estimate(values: list[float]) -> list[float]:
         return [value - estimate for value, estimate in zip(values, estimated, strict=True)]
 
     low, high = (from_estimate(_series(states, key)) for key in ("min_safe_m", "max_safe_m"))
-    axes.fill_between(places, low, high, color="#cfe0f7", linewidth=0, label="Confidence interval")
+    axes.fill_between(
+        places, low, high, color="#9fc1ef", alpha=0.5, linewidth=0, label="Confidence interval"
+    )
     axes.plot(places, from_estimate(places), color=_TRAIN, label="True front end")
-    axes.set_ylabel("From the estimate (m)")
-    axes.grid(axis="y")
-    _legend(axes)

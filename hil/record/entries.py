@@ -1,15 +1,21 @@
 """The lines of the record that the bench adds to those of the equipment."""
 
 from enum import StrEnum
-from typing import Any
+from typing import Any, Literal
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from etcs.dmi import Monitoring, Status
 from etcs.entries import Entry
-from etcs.terms import Mode
+from etcs.signals import Cab
+from etcs.terms import Level, Mode
 
 RECORD_FORMAT = 1
+RecordedLevel = int | str | None
+Phase = Literal["announced", "started", "ended", "withdrawn"]
+RECORDED_LEVELS: dict[Level | None, RecordedLevel] = {None: None} | {
+    level: int(level) if level.isdigit() else str(level) for level in Level
+}
 
 
 class Header(Struct, frozen=True, tag_field="kind", tag="header"):
@@ -23,7 +29,7 @@ class Header(Struct, frozen=True, tag_field="kind", tag="header"):
 
 class StateEntry(Entry, frozen=True, tag="state", omit_defaults=True):
     mode: Mode
-    level: int | str | None
+    level: RecordedLevel
     true_m: float
     true_kmh: float
     estimated_m: float | None
@@ -43,6 +49,30 @@ class StateEntry(Entry, frozen=True, tag="state", omit_defaults=True):
     svl_m: float | None = None
     release_is_fixed: bool = False
     acknowledgement: str | None = None
+    front: Cab = Cab.A
+    texts: tuple[str, ...] = ()
+    announced_level: RecordedLevel = None
+    override_active: bool = False
+    reversing_permitted: bool = False
+    reversing_distance_m: float | None = None
+    track_conditions: tuple[str, ...] = ()
+    level_crossing_unprotected: bool = False
+    slippery_rail: bool = False
+    lssma_kmh: float | None = None
+    geographical_position_m: float | None = None
+
+
+class LevelEntry(Entry, frozen=True, tag="level"):
+    previous: RecordedLevel = field(name="from")
+    to: RecordedLevel
+
+
+class TrackConditionEntry(Entry, frozen=True, tag="track_condition"):
+    condition: str
+    phase: Phase
+    to_start_m: float
+    to_end_m: float | None
+    value: int | None
 
 
 class EventEntry(Entry, frozen=True, tag="event"):

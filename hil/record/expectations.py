@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from etcs.entries import Entry, ModeEntry, RadioEntry
-from hil.record.entries import StateEntry
+from hil.record.entries import RECORDED_LEVELS, StateEntry
 from hil.record.history import History, Moment
 from hil.scenario.model import Expectation
 
@@ -27,6 +27,7 @@ class ExpectationCheck:
         self._met: Moment | None = None
         self._held = False
         self._outside: list[Moment] = []  # when it began to hold, but not in the window
+        self._texts: dict[str, None] = {}  # those shown, in order
 
     def add(self, entry: Entry) -> None:
         if self._met or (holds := self._holds(entry)) is None:
@@ -58,10 +59,17 @@ class ExpectationCheck:
             return is_change and history.mode is expected.mode
         if expected.mode:
             return history.mode is expected.mode
+        if expected.level:
+            return history.level == RECORDED_LEVELS[expected.level]
         if expected.brake:
             service = history.service and expected.brake != "emergency"
             return service or (history.emergency and expected.brake != "service")
-        return entry.true_kmh == 0 if isinstance(entry, StateEntry) else None
+        if not isinstance(entry, StateEntry):
+            return None
+        if expected.text:
+            self._texts.update(dict.fromkeys(entry.texts))
+            return any(expected.text.casefold() in text.casefold() for text in entry.texts)
+        return entry.true_kmh == 0
 
     def _is_in_window(self, moment: Moment) -> bool:
         expected = self._expected
@@ -78,6 +86,8 @@ class ExpectationCheck:
             ("never" if expected.never else None, "{}"),
             (expected.mode, "mode {}"),
             (expected.condition, "by condition {}"),
+            (expected.level, "level {}"),
+            (expected.text, "text {!r}"),
             (expected.brake, "{} brake"),
             (expected.message, "message {}"),
             (expected.standstill or None, "standstill"),
@@ -103,12 +113,19 @@ class ExpectationCheck:
         if self._outside:
             return "it happened only outside the window, at " + "; ".join(map(str, self._outside))
         if self._expected.brake:
+            nothing = "no brake command"
             events = [
                 f"{'emergency' if e.emergency else 'service'} brake for {e.reason} at {at}"
                 for at, e in history.brakes.items
                 if e.service or e.emergency
             ]
+        elif self._expected.level:
+            nothing = "no level"
+            events = [f"level {e.to} at {at}" for at, e in history.levels.items if e.to is not None]
+        elif self._expected.text:
+            nothing, events = "no text", list(map(repr, self._texts))
         else:
+            nothing = "no change of mode"
             events = [f"{e.to} by condition {e.condition} at {at}" for at, e in history.modes.items]
-        told = "; ".join(events[-_MOST_TOLD:]) or "no brake command"
+        told = "; ".join(events[-_MOST_TOLD:]) or nothing
         return f"instead: {told}. The run ended in {history.mode} at {history.moment}"

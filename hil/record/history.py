@@ -4,7 +4,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from etcs.entries import BaliseEntry, BrakeEntry, Entry, ModeEntry, RadioEntry
 from etcs.terms import Mode
-from hil.record.entries import StateEntry
+from hil.record.entries import LevelEntry, RecordedLevel, StateEntry
 
 _MOST_STATES = 3000
 _MOST_LISTED = 2000
@@ -38,15 +38,21 @@ class History:
     def __init__(self, start_m: float, duration_s: float) -> None:
         self.moment = Moment(0.0, start_m)
         self.mode = Mode.NP
+        self.level: RecordedLevel = None
         self.service = self.emergency = False
         self.state: StateEntry | None = None
         self.top_kmh = 0.0
         self.states: list[StateEntry] = []
         self.modes = Listing[ModeEntry]()
+        self.levels = Listing[LevelEntry]()
         self.brakes = Listing[BrakeEntry]()
         self.messages = Listing[BaliseEntry | RadioEntry]()
         self.others = Listing[Entry]()
         self._spacing_s = duration_s / _MOST_STATES
+
+    @property
+    def known_levels(self) -> list[RecordedLevel]:
+        return [entry.to for _, entry in self.levels.items if entry.to is not None]
 
     def add(self, entry: Entry) -> None:
         if isinstance(entry, StateEntry):
@@ -56,6 +62,9 @@ class History:
         if isinstance(entry, ModeEntry):
             self.mode = entry.to
             self.modes.add(moment, entry)
+        elif isinstance(entry, LevelEntry):
+            self.level = entry.to
+            self.levels.add(moment, entry)
         elif isinstance(entry, BrakeEntry):
             self.service, self.emergency = entry.service, entry.emergency
             self.brakes.add(moment, entry)

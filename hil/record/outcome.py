@@ -25,13 +25,14 @@ class _TrainOutcome:
         self.svl = SvlMonitor(train.id)
         # Such a scenario tests the reaction to the error, so the error itself is no failure.
         self.tests_a_position_error = bool(self.expectations) and _misleads(scenario, train)
+        self.is_towed = any(e.tow and scenario.train_of(e) == train.id for e in scenario.events)
 
     def findings(self, *, is_complete: bool) -> list[Finding]:
         is_excused = self.tests_a_position_error and self.position.first_breach is not None
         return [
             *(check.finding(is_complete=is_complete) for check in self.expectations),
             self.position.finding(is_excused=is_excused),
-            self.svl.finding(is_excused=is_excused),
+            self.svl.finding(is_excused=is_excused or self.is_towed),
         ]
 
 
@@ -90,6 +91,7 @@ class Outcome:
             "trains": {
                 name: {
                     "modes": [entry.to for _, entry in history.modes.items],
+                    "levels": history.known_levels,
                     "end_m": history.moment.place_m,
                     "top_kmh": history.top_kmh,
                 }

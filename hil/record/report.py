@@ -1,19 +1,23 @@
 """report.html: one file that needs no network and no script."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import jinja2
+import yaml
 
 from etcs.bits import Bits
 from etcs.entries import BaliseEntry, BrakeEntry, Entry, ModeEntry, NoteEntry, RadioEntry
 from etcs.language import codec
 from etcs.language.explanation import Row, explain
 from etcs.language.wire import LanguageError
+from etcs.terms import etcs_identity
 from hil.record import charts
-from hil.record.entries import EventEntry
+from hil.record.entries import EventEntry, LevelEntry, TrackConditionEntry
 from hil.record.history import History, Moment
 from hil.record.outcome import Outcome
+from trackside.line import Line
 
 _TRAINS_SHOWN = 10
 _ROUTINE_DECODED = 200  # life signs, acknowledgements and plain position reports
@@ -50,16 +54,20 @@ def render(outcome: Outcome) -> str:
             and charts.over_distance(history, outcome.scenario.line),
             "time_chart": history.states and charts.over_time(history),
             "timeline": _timeline(history),
-            "messages": _messages(history),
+            "messages": _messages(history, outcome.scenario.line),
         }
         for name, history in list(outcome.histories.items())[:_TRAINS_SHOWN]
     ]
-    return environment.get_template("report.html").render(outcome=outcome, trains=trains)
+    levels = dict.fromkeys(level for h in outcome.histories.values() for level in h.known_levels)
+    return environment.get_template("report.html").render(
+        outcome=outcome, trains=trains, levels=list(levels) or [outcome.scenario.line.level]
+    )
 
 
 def _timeline(history: History) -> list[_Step]:
     items: list[tuple[Moment, Entry]] = [
         *history.others.items,
+        *history.levels.items,
         *history.modes.items,
         *history.brakes.items,
     ]
@@ -70,31 +78,43 @@ def _describe(entry: Entry) -> tuple[str, str]:
     match entry:
         case ModeEntry():
             return "mode", f"{entry.previous} → {entry.to}, condition {entry.condition}"
+        case LevelEntry():
+            before, after = ("unknown" if v is None else v for v in (entry.previous, entry.to))
+            return "level", f"{before} → {after}"
+        case TrackConditionEntry():
+            ahead = f", {entry.to_start_m:.0f} m ahead" if entry.phase == "announced" else ""
+            return "track", f"{entry.condition.replace('_', ' ')} {entry.phase}{ahead}"
         case BrakeEntry(service=False, emergency=False):
             return "brake", "released"
         case BrakeEntry():
             return "brake", f"{'emergency' if entry.emergency else 'service'} brake: {entry.reason}"
         case EventEntry():
-            values = ", ".join(f"{key}: {value}" for key, value in entry.values.items())
-            return "event", f"{entry.action} {{{values}}}"
+            return "event", f"{entry.action} {_as_yaml(entry.values)}"
     assert isinstance(entry, NoteEntry)
     return entry.source, entry.text
 
 
-def _messages(history: History) -> list[_Message]:
+def _as_yaml(values: object) -> str:
+    return yaml.safe_dump(
+        values, default_flow_style=True, sort_keys=False, allow_unicode=True, width=math.inf
+    ).strip()
+
+
+def _messages(history: History, line: Line) -> list[_Message]:
     messages, routine = [], 0
     for moment, entry in history.messages.items:
-        message = _decode(moment, entry)
+        message = _decode(moment, entry, line)
         routine += message.is_routine
         is_brief = message.is_routine and routine > _ROUTINE_DECODED
         messages.append(message._replace(rows=()) if is_brief else message)
     return messages
 
 
-def _decode(moment: Moment, entry: BaliseEntry | RadioEntry) -> _Message:
+def _decode(moment: Moment, entry: BaliseEntry | RadioEntry, line: Line) -> _Message:
     data = bytes.fromhex(entry.hex)
     if isinstance(entry, BaliseEntry):
-        source, title = "Balise", f"Group {entry.group}, balise {entry.index}"
+        group = charts.group_name(line, etcs_identity(entry.country, entry.group))
+        source, title = "Balise", f"Group {group}, balise {entry.index}"
         direction = codec.TRACK_TO_TRAIN
     else:
         direction = _DIRECTIONS[entry.direction]

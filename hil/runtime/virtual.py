@@ -59,7 +59,7 @@ class Scheduler:
                     train, signal = signal.train, signal.signal
                 elif isinstance(signal, Entry):
                     self._record(signal)
-                    continue
+                    train = signal.train
                 for receiver in routes.get((type(signal), train), ()):
                     queue.append((receiver, signal if receiver.train else Routed(train, signal)))
             if component.due < booked[part]:

@@ -11,7 +11,6 @@ from hil.record.observer import Observer
 from hil.scenario.director import Director
 from hil.scenario.model import Scenario
 from hil.world.air_gap import Antenna
-from hil.world.driver.data_entry import DataEntry
 from hil.world.driver.driver import Driver
 from hil.world.radio import Channel
 from hil.world.sensors import TrainDetection, WheelSensor
@@ -79,7 +78,7 @@ def _equipment(
     yield BENCH, lambda: Director(scenario, train.id)
     yield BENCH, lambda: Observer(train, line)
     yield BENCH, lambda: Recorder(train.id)
-    yield "world", lambda: Driver(train, DataEntry(line.level, line.rbc_identity, engine))
+    yield "world", lambda: Driver(train, line, engine)
     yield "world", lambda: Vehicle(train, line)
     yield "world", lambda: Antenna(train, line, _random(scenario, "air gap", train.id))
     yield "world", lambda: WheelSensor(train, _random(scenario, "wheel", train.id))

@@ -1,54 +1,109 @@
 """Sets off a scenario's events for one train."""
 
-from collections import deque
+from collections import Counter, defaultdict
+from heapq import heappop, heappush
 from typing import Any
 
 from msgspec import structs, to_builtins
 
-from etcs.component import Component, Routed, Tick
-from etcs.entries import seconds
+from etcs.component import Component, Routed, Signal, Tick
+from etcs.entries import RadioEntry, seconds
+from etcs.language.codec import TRAIN_TO_TRACK
+from etcs.signals import AcceptedMessage, Cab, DeskSwitches, ModeChange
 from etcs.units import NEVER, microseconds
 from hil.record.entries import EventEntry
-from hil.scenario.model import Event, Scenario
+from hil.scenario.model import ACTIONS, TRIGGERS, Event, Scenario, named
 from hil.world.vehicle import TrueMotion
+
+_Happening = tuple[str, object]  # a trigger's key and value
 
 
 class Director(Component):
     def __init__(self, scenario: Scenario, train: str) -> None:
         super().__init__()
-        self._train = train
+        self._train = next(each for each in scenario.trains if each.id == train)
         self._all_trains = [each.id for each in scenario.trains]
-        events = [event for event in scenario.events if scenario.train_of(event) == train]
-        timed = ((microseconds(e.at_s), e) for e in events if e.at_s is not None)
-        self._timed = deque(sorted(timed, key=lambda item: item[0]))
-        self._placed = [(event.at_m, event) for event in events if event.at_m is not None]
-        self._last_m: float | None = None
-        self.due = self._timed[0][0] if self._timed else NEVER
-        self.handlers = {Tick: self._on_tick}
-        if self._placed:
-            self.handlers[TrueMotion] = self._on_motion
+        self._events = [event for event in scenario.events if scenario.train_of(event) == train]
+        self._timers: list[tuple[int, int]] = []  # with the number of their event
+        self._waiting: defaultdict[_Happening, list[int]] = defaultdict(list)
+        self._counts = Counter[_Happening]()
+        for number, event in enumerate(self._events):
+            if event.at_s is None:
+                (happening,) = named(event, TRIGGERS).items()
+                self._waiting[happening].append(number)
+            else:
+                self._book(microseconds(event.at_s + event.after_s), number)
+        self._places = sorted({event.at_m for event in self._events if event.at_m is not None})
+        self._cab = self._train.cab
+        self._last: TrueMotion | None = None
+        self.handlers = {
+            Tick: self._on_tick,
+            ModeChange: self._on_mode,
+            AcceptedMessage: self._on_message_to_train,
+            RadioEntry: self._on_radio_entry,
+        }
+        if self._places or any(event.on_standstill for event in self._events):
+            self.handlers |= {TrueMotion: self._on_motion, DeskSwitches: self._on_switches}
+
+    def _book(self, at: int, number: int) -> None:
+        heappush(self._timers, (at, number))
+        self.due = self._timers[0][0]
 
     def _on_tick(self, now: int, _: Tick) -> None:
-        while self._timed and self._timed[0][0] <= now:
-            self._fire(now, self._timed.popleft()[1])
-        self.due = self._timed[0][0] if self._timed else NEVER
+        while self._timers and self._timers[0][0] <= now:
+            self._fire(now, self._events[heappop(self._timers)[1]])
+        self.due = self._timers[0][0] if self._timers else NEVER
+
+    def _on_mode(self, now: int, change: ModeChange) -> None:
+        self._happen(now, ("on_mode", change.to))
+
+    def _on_message_to_train(self, now: int, message: AcceptedMessage) -> None:
+        if message.data:
+            self._happen(now, ("on_message", message.data[0]))
+
+    def _on_radio_entry(self, now: int, entry: RadioEntry) -> None:
+        if entry.direction == TRAIN_TO_TRACK.name:
+            self._happen(now, ("on_message", entry.message))
+
+    def _on_switches(self, now: int, switches: DeskSwitches) -> None:
+        if switches.cab is not Cab.NONE:
+            self._cab = switches.cab
 
     def _on_motion(self, now: int, motion: TrueMotion) -> None:
-        """The first time that the front end is at the place, or passes it."""
-        last_m = motion.front_m if self._last_m is None else self._last_m
-        self._last_m = motion.front_m
-        low, high = sorted((last_m, motion.front_m))
-        for item in [item for item in self._placed if low <= item[0] <= high]:
-            self._placed.remove(item)
-            self._fire(now, item[1])
+        """The front end reaches a place when it starts there, arrives there or passes it."""
+        last, self._last = self._last, motion
+        front_m = self._train.front_m(motion.front_m, self._cab)
+        if last is None:
+            reached = [place_m for place_m in self._places if place_m == front_m]
+        else:
+            before_m = self._train.front_m(last.front_m, self._cab)
+            reached = [
+                m for m in self._places if before_m < m <= front_m or front_m <= m < before_m
+            ]
+        for place_m in reached:
+            self._happen(now, ("at_m", place_m))
+        if last and last.speed_mps and not motion.speed_mps:
+            self._happen(now, ("on_standstill", True))
+
+    def _happen(self, now: int, happening: _Happening) -> None:
+        self._counts[happening] += 1
+        for number in self._waiting.get(happening, ()):
+            event = self._events[number]
+            if event.occurrence != self._counts[happening]:
+                continue
+            if event.after_s:
+                self._book(now + microseconds(event.after_s), number)
+            else:
+                self._fire(now, event)
 
     def _fire(self, now: int, event: Event) -> None:
-        for name, action in event.actions.items():
-            given: dict[str, Any] = {
-                field.name: to_builtins(value)
-                for field in structs.fields(action)
-                if (value := getattr(action, field.name)) is not field.default
-            }
-            self.emit(EventEntry(seconds(now), self._train, name, given))
-            for train in self._all_trains if event.balise else [self._train]:
-                self.emit(Routed(train, action))
+        ((name, action),) = named(event, ACTIONS).items()
+        given: dict[str, Any] = {
+            field.name: to_builtins(value)
+            for field in structs.fields(action)
+            if (value := getattr(action, field.name)) is not field.default
+        }
+        self.emit(EventEntry(seconds(now), self._train.id, name, given))
+        signal: Signal = event.train_data.change() if event.train_data else action
+        for train in self._all_trains if event.balise else [self._train.id]:
+            self.emit(Routed(train, signal))

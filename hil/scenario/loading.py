@@ -5,10 +5,14 @@ from pathlib import Path
 
 from msgspec import structs
 
+from etcs.dmi import Button
+from etcs.language.codec import TRACK_TO_TRAIN, TRAIN_TO_TRACK
 from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.checks import Checks, check_steps
 from hil.scenario.line_checks import check_line, rbc_order_fault
-from hil.scenario.model import ACTIONS, Event, Expectation, Scenario
+from hil.scenario.model import ACTIONS, SUBJECTS, TRIGGERS, Event, Expectation, Scenario, named
+from hil.world.driver import menus
+from hil.world.driver.orders import DriverOrder, as_typed
 from onboard.kernel.modes.table import TRANSITIONS
 from trackside.line import Blocks, Line
 
@@ -39,6 +43,9 @@ class _Checks(Checks):
         occupants: dict[int, str] = {}
         for index, train in enumerate(trains):
             self._on_line(("trains", index, "start_m"), f"train {train.id}", train.start_m)
+            if train.level and train.level not in train.levels:
+                cause = f"{train.id} is not fitted for level {train.level}"
+                self._fail(("trains", index, "level"), cause)
             if train.antenna_m > train.length_m:
                 self._fail(("trains", index, "antenna_m"), "antenna_m is beyond the train's length")
             for block in blocks.under(train.start_m, train.length_m):
@@ -50,17 +57,44 @@ class _Checks(Checks):
     def _train_names(self) -> Sequence[str]:
         return [train.id for train in self._scenario.trains]
 
+    def _trigger(self, path: KeyPath, event: Event) -> None:
+        if len(named(event, TRIGGERS)) != 1:
+            self._fail(path, f"an event needs one trigger: {', '.join(TRIGGERS)}")
+        if event.at_s is not None and event.occurrence > 1:
+            self._fail((*path, "occurrence"), "a time comes only once")
+        self._on_line((*path, "at_m"), "this event", event.at_m)
+        known = TRACK_TO_TRAIN.messages.keys() | TRAIN_TO_TRACK.messages.keys()
+        if event.on_message is not None and event.on_message not in known:
+            self._fail((*path, "on_message"), f"there is no radio message {event.on_message}")
+
+    def _driver_order(self, path: KeyPath, order: DriverOrder) -> None:
+        self._on_line((*path, "drive_to_m"), "the stop", order.drive_to_m)
+        if sum(each is not None for each in (order.drive, order.drive_to_m, order.drive_m)) > 1:
+            self._fail(path, "give only one of drive, drive_to_m and drive_m")
+        if order.enter is None:
+            return
+        fields = as_typed(order.enter)
+        if order.press in (None, Button.ENTER):
+            if not menus.buttons_for(fields):
+                self._fail((*path, "enter"), f"no form has all of {', '.join(fields)}")
+        elif order.press not in menus.FORM_FIELDS:
+            self._fail((*path, "enter"), f"{order.press} opens no form to enter this in")
+        else:
+            what, names = f"field of {order.press} named", menus.FORM_FIELDS[order.press]
+            for name in fields:
+                self._known((*path, "enter", name), what, name, names)
+
     def _event(self, path: KeyPath, event: Event) -> None:
-        if (event.at_s is None) == (event.at_m is None):
-            self._fail(path, "an event needs one trigger: at_s or at_m")
-        if len(event.actions) != 1:
+        self._trigger(path, event)
+        if len(actions := named(event, ACTIONS)) != 1:
             self._fail(path, f"an event needs one action: {', '.join(ACTIONS)}")
-        ((name, action),) = event.actions.items()
+        ((name, action),) = actions.items()
         if all(getattr(action, each.name) is each.default for each in structs.fields(action)):
             keys = ", ".join(action.__struct_fields__)
             self._fail((*path, name), f"this {name} action does nothing; its keys are {keys}")
-        self._on_line((*path, "at_m"), "this event", event.at_m)
         self._known((*path, "train"), "train", event.train, self._train_names())
+        if event.driver:
+            self._driver_order((*path, "driver"), event.driver)
         if event.signal:
             signals = [signal.id for signal in self._line.signals]
             self._known((*path, "signal", "id"), "signal", event.signal.id, signals)
@@ -72,9 +106,8 @@ class _Checks(Checks):
             self._fail((*path, "rbc"), cause)
 
     def _expectation(self, path: KeyPath, expected: Expectation) -> None:
-        subjects = (expected.mode, expected.brake, expected.message, expected.standstill or None)
-        if sum(subject is not None for subject in subjects) != 1:
-            self._fail(path, "an expectation needs one of mode, brake, message and standstill")
+        if len(named(expected, SUBJECTS)) != 1:
+            self._fail(path, f"an expectation needs one of {', '.join(SUBJECTS)}")
         self._known((*path, "train"), "train", expected.train, self._train_names())
         if expected.condition is not None:
             if expected.mode is None:

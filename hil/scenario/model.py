@@ -1,30 +1,41 @@
 """What a scenario file holds. docs/scenarios.md explains each key."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct
 
-from etcs.component import Signal
-from etcs.terms import Mode
+from etcs.terms import Level, Mode
+from hil.scenario.actions import GnssChange, TrainDataAction
 from hil.world.air_gap import BaliseFault
-from hil.world.driver.driver import DriverOrder
+from hil.world.driver.orders import DriverOrder
 from hil.world.radio import RadioFault, RadioSettings
 from hil.world.sensors import OdometryFault
 from hil.world.train import Train
+from hil.world.vehicle import Tow
 from trackside.line import Line, Name, Place
 from trackside.rbc.rbc import RbcOrder, SignalOrder
 
 Time = Annotated[float, Meta(ge=0, le=1e9)]
-ACTIONS = ("driver", "radio", "balise", "odometry", "signal", "rbc", "gnss")
+MessageNumber = Annotated[int, Meta(ge=0, le=255)]
+TRIGGERS = ("at_s", "at_m", "on_message", "on_mode", "on_standstill")
+ACTIONS = ("driver", "radio", "balise", "odometry", "signal", "rbc", "gnss", "tow", "train_data")
+SUBJECTS = ("mode", "level", "brake", "message", "text", "standstill")
 
 
-class GnssChange(Signal, frozen=True):
-    protection_level_m: Annotated[float, Meta(ge=0, le=1e4)]
+def named(item: Struct, keys: tuple[str, ...]) -> dict[str, Any]:
+    """Those of the keys that are in use."""
+    values = {key: getattr(item, key) for key in keys}
+    return {key: value for key, value in values.items() if value is not None and value is not False}
 
 
 class Event(Struct, frozen=True, omit_defaults=True):
     at_s: Time | None = None
     at_m: Place | None = None
+    on_message: MessageNumber | None = None
+    on_mode: Mode | None = None
+    on_standstill: bool = False
+    occurrence: Annotated[int, Meta(ge=1, le=1_000_000)] = 1
+    after_s: Time = 0
     train: Name | None = None
     driver: DriverOrder | None = None
     radio: RadioFault | None = None
@@ -33,17 +44,17 @@ class Event(Struct, frozen=True, omit_defaults=True):
     signal: SignalOrder | None = None
     rbc: RbcOrder | None = None
     gnss: GnssChange | None = None
-
-    @property
-    def actions(self) -> dict[str, Signal]:
-        return {name: action for name in ACTIONS if (action := getattr(self, name)) is not None}
+    tow: Tow | None = None
+    train_data: TrainDataAction | None = None
 
 
 class Expectation(Struct, frozen=True, omit_defaults=True):
     mode: Mode | None = None
     condition: int | None = None
+    level: Level | None = None
     brake: Literal["service", "emergency", "any"] | None = None
-    message: Annotated[int, Meta(ge=0, le=255)] | None = None
+    message: MessageNumber | None = None
+    text: Annotated[str, Meta(min_length=1, max_length=255)] | None = None
     standstill: bool = False
     train: Name | None = None
     after_s: Time | None = None

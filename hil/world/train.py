@@ -4,6 +4,8 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
+from etcs.signals import Cab
+from etcs.terms import Level
 from onboard.accuracy import DISTANCE_PERCENT
 from onboard.train_data import TrainData
 from trackside.line import Name, Place
@@ -19,6 +21,14 @@ class Sensors(Struct, frozen=True):
 
 class Train(TrainData, frozen=True, kw_only=True):
     id: Name
-    start_m: Place  # of the front end
+    start_m: Place  # of the end with cab A, which points up the line
     acceleration_mps2: Annotated[float, Meta(gt=0, le=3)] = 0.8
     odometry: Sensors = Sensors()
+    cab: Cab = Cab.A
+    powered: bool = True
+    auto_start: bool = True
+    level: Level | None = None  # that the driver enters; None: the line's
+
+    def front_m(self, cab_a_m: float, cab: Cab) -> float:
+        """The place of the end with that cab."""
+        return cab_a_m - self.length_m if cab is Cab.B else cab_a_m

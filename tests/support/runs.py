@@ -60,7 +60,7 @@ def run(*args, **keys):
 def run_document(document):
     with tempfile.TemporaryDirectory() as folder:
         path, record_path = Path(folder, "scenario.yaml"), Path(folder, "record.jsonl")
-        path.write_text(yaml.safe_dump(document))
+        path.write_text(yaml.safe_dump(document, sort_keys=False))
         outcome = execute(load_scenario(path), None, record_path)
         record = Record(record_path)
     record.outcome = outcome

@@ -1,1 +1,1 @@
-"""The built-in driver, who knows the train, and of the run only what the DMI shows."""
+"""The built-in driver, who knows the train and the route, and sees the DMI and the lineside."""

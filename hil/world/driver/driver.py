@@ -1,121 +1,139 @@
 """The driver as a component."""
 
-from collections import deque
-from typing import Annotated
+from typing import Any
 
-from msgspec import UNSET, Meta, UnsetType, structs
+from msgspec import UNSET, structs
 
-from etcs.component import Component, Signal, Tick
-from etcs.dmi import Button, Display, DriverInput, Monitoring, WindowName
-from etcs.signals import Cab, Controller, DeskSwitches
-from etcs.units import MILLISECOND, SECOND, from_kmh
-from hil.world.driver.data_entry import DataEntry
-from hil.world.driver.driving import Driving
+from etcs.component import Component, Tick
+from etcs.dmi import Button, Display, DriverInput
+from etcs.signals import Cab, Controller, DeskSwitches, Notice
+from etcs.terms import Mode
+from etcs.units import MILLISECOND, SECOND
+from hil.world.driver.dialogue import Dialogue
+from hil.world.driver.driving import Aim, Driving
+from hil.world.driver.intention import Intention
+from hil.world.driver.orders import DriverOrder, as_typed
+from hil.world.driver.route import Route
 from hil.world.train import Train
-from hil.world.vehicle import Lever
+from hil.world.vehicle import Lever, TrueMotion, heading
 from onboard.dmi import Screen, Touch
+from trackside.line import Line
 
 _GLANCE = 200 * MILLISECOND
 _ACKNOWLEDGES_AFTER = 1 * SECOND
-_WAITS_FOR_ANSWER = 1 * SECOND
-_NOWHERE_TO_GO_MPS = from_kmh(10)
-
-
-class DriverOrder(Signal, frozen=True):
-    hold_kmh: Annotated[float, Meta(ge=0, le=700)] | UnsetType | None = UNSET
-    acknowledge: bool | None = None
-    press: Button | None = None
-    powered: bool | None = None
-    isolated: bool | None = None
-    cab: Cab | None = None
 
 
 class Driver(Component):
-    def __init__(self, train: Train, data_entry: DataEntry) -> None:
+    def __init__(self, train: Train, line: Line, engine: int) -> None:
         super().__init__()
+        self._train = train
+        self._route = Route(train, line)
         self._driving = Driving(train)
-        self._data_entry = data_entry
-        self._switches = DeskSwitches(powered=True, cab=Cab.A, direction=Controller.FORWARD)
+        self._intention = Intention(train, self._route, self._driving)
+        self._dialogue = Dialogue(
+            train, line, engine, lambda text: self.emit(Notice("driver", text))
+        )
+        self._switches = DeskSwitches(train.powered, train.cab, Controller.FORWARD)
+        self._motion = TrueMotion(0, train.start_m, 0.0)
         self._display: Display | None = None
-        self._hold_mps: float | None = None
-        self._was_braked = False
+        self._mode = Mode.NP
+        self._lever_by_hand: float | None = None
         self._acknowledges = True
-        self._asked: tuple[str | None, int] = (None, 0)
-        self._to_press: deque[Button] = deque()
-        self._touched: tuple[object, int] = (None, 0)
+        self._asked: tuple[Button | None, str | None] = (None, None)
+        self._answers_at = 0
         self._next_glance = self.due = 0
-        self.handlers = {Tick: self._on_tick, Screen: self._on_screen, DriverOrder: self._on_order}
+        self.handlers = {
+            Tick: self._on_tick,
+            Screen: self._on_screen,
+            TrueMotion: self._on_motion,
+            DriverOrder: self._on_order,
+        }
+
+    @property
+    def _front_m(self) -> float:
+        return self._train.front_m(self._motion.front_m, self._switches.cab)
+
+    def _on_motion(self, now: int, motion: TrueMotion) -> None:
+        self._motion = motion
 
     def _on_order(self, now: int, order: DriverOrder) -> None:
-        if order.hold_kmh is not UNSET:
-            self._hold_mps = None if order.hold_kmh is None else from_kmh(order.hold_kmh)
-            self._was_braked = False
+        asked = {name: getattr(order, name) for name in DeskSwitches.__struct_fields__}
+        if order.auto_start is not None:
+            self._dialogue.auto_start = self._dialogue.is_starting = order.auto_start
+        if changes := {name: value for name, value in asked.items() if value is not None}:
+            self._work_switches(changes)
+        if order.lever is not UNSET:
+            self._lever_by_hand = order.lever
         if order.acknowledge is not None:
             self._acknowledges = order.acknowledge
-        if order.press:
-            self._to_press.append(order.press)
-        asked = {name: getattr(order, name, None) for name in DeskSwitches.__struct_fields__}
-        if changes := {name: value for name, value in asked.items() if value is not None}:
-            self._switches = structs.replace(self._switches, **changes)
-            self.emit(self._switches)
+        if order.press or order.enter is not None:
+            self._dialogue.order(order.press, as_typed(order.enter) if order.enter else None)
+        self._intention.order(order, self._front_m, self._switches.cab)
+
+    def _work_switches(self, changes: dict[str, Any]) -> None:
+        before = self._switches
+        opens_desk = changes.get("cab", before.cab) not in (before.cab, Cab.NONE)
+        if opens_desk:
+            changes = {"direction": Controller.FORWARD} | changes
+            if before.cab is not Cab.NONE:  # the driver leaves one cab to reach the other
+                self._set(structs.replace(before, cab=Cab.NONE))
+        if opens_desk or (changes.get("powered") and not before.powered):
+            self._dialogue.on_desk_opened()
+        self._set(structs.replace(before, **changes))
+
+    def _set(self, switches: DeskSwitches) -> None:
+        self._switches = switches
+        self._driving.head(heading(switches))
+        self.emit(switches)
 
     def _on_screen(self, now: int, screen: Screen) -> None:
-        self._display = screen.display
-        request = screen.display.acknowledgement if screen.display else None
-        if request != self._asked[0]:
-            self._asked = request, now + _ACKNOWLEDGES_AFTER
+        self._display = display = screen.display
+        asked: tuple[Button | None, str | None] = (None, None)
+        if display:
+            if display.mode is not self._mode:
+                self._mode = display.mode
+                self._dialogue.on_mode(display.mode)
+                self._intention.on_mode(display.mode)
+            if display.acknowledgement:
+                asked = Button.ACKNOWLEDGE, display.acknowledgement
+            elif Button.TRACK_AHEAD_FREE in display.window.buttons:
+                asked = Button.TRACK_AHEAD_FREE, None
+        if asked != self._asked:
+            self._asked, self._answers_at = asked, now + _ACKNOWLEDGES_AFTER
             self._book(now)
 
     def _on_tick(self, now: int, _: Tick) -> None:
         if self._next_glance == 0:
-            self.emit(self._switches)
-        request, due = self._asked
-        if request and now >= due and self._acknowledges:
-            self._asked = request, now + _ACKNOWLEDGES_AFTER
-            self.emit(Touch(DriverInput(Button.ACKNOWLEDGE)))
+            self._set(self._switches)
+        answer = self._asked[0] if self._acknowledges else None
+        if answer and now >= self._answers_at:
+            self._answers_at = now + _ACKNOWLEDGES_AFTER
+            self.emit(Touch(DriverInput(answer)))
         if now >= self._next_glance:
             self._next_glance = (now // _GLANCE + 1) * _GLANCE
-            self._move_lever(now)
-            if self._display:
-                self._operate(now, self._display)
+            self._drive(now)
+            is_about_to_answer = answer is Button.TRACK_AHEAD_FREE
+            if not is_about_to_answer and (
+                touch := self._dialogue.next_input(now, self._display, self._front_m)
+            ):
+                self.emit(Touch(touch))
         self._book(now)
 
     def _book(self, now: int) -> None:
-        request, due = self._asked
-        self.due = min(self._next_glance, due) if request and due > now else self._next_glance
+        is_asked = self._asked[0] and self._answers_at > now
+        self.due = min(self._next_glance, self._answers_at) if is_asked else self._next_glance
 
-    def _move_lever(self, now: int) -> None:
-        before = self._driving.lever
-        self._driving.drive(now, self._display, self._held_speed())
+    def _drive(self, now: int) -> None:
+        display, before = self._display, self._driving.lever
+        aim: Aim | float | None = self._lever_by_hand
+        if aim is None and display:
+            controller = self._intention.controller(self._switches, self._motion)
+            if controller is not self._switches.direction:
+                self._set(structs.replace(self._switches, direction=controller))
+            aim = self._intention.aim(display, self._switches, self._motion)
+        if display and display.mode is not Mode.IS:
+            self._driving.drive(now, display.speed_mps, aim, is_braked=display.brake_commanded)
+        else:
+            self._driving.drive(now, abs(self._motion.speed_mps), aim, is_braked=False)
         if self._driving.lever != before:
             self.emit(Lever(self._driving.lever))
-
-    def _held_speed(self) -> float | None:
-        """Even a driver who ignores the DMI stays put, once braked to a stand at the EOA."""
-        display = self._display
-        if self._hold_mps is None or display is None or display.supervision is None:
-            return self._hold_mps
-        shown = display.supervision
-        is_at_end = shown.target_mps == 0 and (
-            shown.monitoring is Monitoring.RELEASE or shown.permitted_mps < _NOWHERE_TO_GO_MPS
-        )
-        self._was_braked = is_at_end and (self._was_braked or display.brake_commanded)
-        return 0.0 if self._was_braked and display.speed_mps == 0 else self._hold_mps
-
-    def _operate(self, now: int, display: Display) -> None:
-        """One touch, then wait for the window to answer it."""
-        window, patience = self._touched
-        if window == display.window and now < patience:
-            return
-        if touch := self._ordered_input(display) or self._data_entry.next_input(display):
-            self._touched = display.window, now + _WAITS_FOR_ANSWER
-            self.emit(Touch(touch))
-
-    def _ordered_input(self, display: Display) -> DriverInput | None:
-        """An ordered button is pressed as soon as it is offered."""
-        if not self._to_press:
-            return None
-        window, button = display.window, self._to_press[0]
-        if button in window.buttons or (button is Button.ACKNOWLEDGE and display.acknowledgement):
-            return DriverInput(self._to_press.popleft())
-        return DriverInput(Button.MAIN) if window.name is WindowName.DEFAULT else None

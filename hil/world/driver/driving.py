@@ -1,8 +1,9 @@
 """The driver's hand on the lever."""
 
 import math
+from typing import NamedTuple
 
-from etcs.dmi import Display, Supervision
+from etcs.dmi import Supervision
 from etcs.signals import BrakeLines
 from etcs.units import SECOND, from_kmh
 from hil.world.drive import Drive, resistance
@@ -16,27 +17,39 @@ _STOP_SHORT_M = 4.0
 _NO_LINES = BrakeLines()
 
 
+class Aim(NamedTuple):
+    """What the driver drives by. The lowest limit wins."""
+
+    shown: Supervision | None = None
+    end_m: float | None = None  # to a place that the train must stop short of
+    own_mps: float | None = None  # a speed to run at
+    spot_m: float | None = None  # to a place that the train should stop on
+    creeps: bool = False  # past the EOA, under the release speed
+
+
 class Driving:
     def __init__(self, train: Train) -> None:
         self.lever = PARKED_LEVER
         self._feel = Drive(train, PARKED_LEVER)  # what the driver expects of each lever position
-        self._foresight_s = 2 + 0.4 * self._feel.performance.service_build_up_s
-        self._comfortable_braking = 0.45 * self._feel.performance.service.at(0)
+        self.foresight_s = 2 + 0.4 * self._feel.performance.service_build_up_s
+        self.comfortable_mps2 = 0.45 * self._feel.performance.service.at(0)
         self._at = 0
+        self._heading = 0
         self._expected_speed = 0.0
         self._drift = 0.0  # the acceleration that the lever does not explain: the slope
 
-    def drive(self, now: int, display: Display | None, hold_mps: float | None) -> None:
-        speed = display.speed_mps if display else 0.0
-        is_braked = display is not None and display.brake_commanded
+    def head(self, heading: int) -> None:
+        """Turning round makes a climb a descent."""
+        self._drift *= self._heading * heading
+        self._heading = heading
+
+    def drive(self, now: int, speed: float, aim: Aim | float | None, *, is_braked: bool) -> None:
+        """`aim` may be a position of the lever. None: stop, and stay."""
         self._sense(now, speed)
-        if display is None or display.supervision is None:
-            wanted = None
-        elif hold_mps is not None:
-            wanted = (hold_mps - speed) / 2 if hold_mps > 0 else None
+        if isinstance(aim, Aim):
+            self.lever = self._lever_for(self._wanted_acceleration(speed, aim), speed)
         else:
-            wanted = self._wanted_acceleration(speed, display.supervision, display.eoa_distance_m)
-        self.lever = self._lever_for(wanted, speed)
+            self.lever = self._lever_for(None, speed) if aim is None else aim
         self._feel.control(now, self.lever, BrakeLines(service=True) if is_braked else _NO_LINES)
 
     def _sense(self, now: int, speed: float) -> None:
@@ -53,33 +66,48 @@ class Driving:
         self._expected_speed += 2 * surprise * elapsed
         self._drift = min(max(self._drift + surprise * elapsed, -0.6), 0.6)
 
-    def _wanted_acceleration(
-        self, speed: float, shown: Supervision, eoa_m: float | None
-    ) -> float | None:
+    def _wanted_acceleration(self, speed: float, aim: Aim) -> float | None:
         """None: stop, and stay."""
+        wanted, end_m = math.inf, aim.end_m
+        if shown := aim.shown:
+            aimed, horizon = self._under_supervision(speed, shown, aim)
+            if aimed <= 0.1:
+                return None
+            wanted = (aimed - speed) / horizon
+            if end_m is None and shown.target_mps == 0:
+                end_m = shown.target_distance_m
+        if aim.own_mps is not None:
+            if aim.own_mps <= 0:
+                return None
+            wanted = min(wanted, (aim.own_mps - speed) / 2)
+        if end_m is not None and not aim.creeps:
+            if end_m < _STOP_SHORT_M + (0 if speed else 4):
+                return None
+            wanted = min(wanted, self._stopping(speed, end_m - _STOP_SHORT_M))
+        if aim.spot_m is not None:
+            wanted = min(wanted, self._stopping(speed, aim.spot_m))
+        return wanted
+
+    def _under_supervision(self, speed: float, shown: Supervision, aim: Aim) -> tuple[float, float]:
+        """The speed to aim at, and in how many seconds."""
         permitted, target, distance = shown.permitted_mps, shown.target_mps, shown.target_distance_m
         horizon = 2.0
         if target is not None and distance is not None and target < permitted:
             # The permitted speed is falling: aim at where it will be when the brakes have answered.
-            horizon = self._foresight_s
+            horizon = self.foresight_s
             used_up = min(speed * horizon / max(distance, 0.1), 1)
             permitted -= (permitted - target) * used_up
-        aim = permitted - min(_MARGIN, 0.15 * permitted)
-        if shown.release_mps and eoa_m is not None and distance is not None:
+        aimed = permitted - min(_MARGIN, 0.15 * permitted)
+        if shown.release_mps and aim.end_m is not None and distance is not None:
             # The permitted speed ends short of the EOA. The release speed covers the rest.
             under_release = max(shown.release_mps - _RELEASE_MARGIN, shown.release_mps / 2)
-            aim = max(aim, min(_CRAWL + (eoa_m - distance) / 8, under_release))
-        stop_m = eoa_m if eoa_m is not None else distance if target == 0 else None
-        wanted = (aim - speed) / horizon
-        if stop_m is not None:
-            if stop_m < _STOP_SHORT_M + (0 if speed else 4):
-                return None
-            wanted = min(wanted, self._stopping(speed, stop_m - _STOP_SHORT_M))
-        return wanted if aim > 0.1 else None
+            approach = math.inf if aim.creeps else _CRAWL + (aim.end_m - distance) / 8
+            aimed = max(aimed, min(approach, under_release))
+        return aimed, horizon
 
     def _stopping(self, speed: float, distance_m: float) -> float:
         """Keep under the speed from which a gentle stop fits, after the brakes' delay."""
-        lag, braking = self._foresight_s / 2, self._comfortable_braking
+        lag, braking = self.foresight_s / 2, self.comfortable_mps2
         coming_m = max(distance_m - speed * lag, 0)
         allowed = math.sqrt((braking * lag) ** 2 + 2 * braking * coming_m) - braking * lag + 0.3
         return (allowed - speed) / lag

@@ -1,0 +1,59 @@
+"""What the driver knows of the route, and sees of its signals."""
+
+import math
+
+from etcs.units import from_kmh
+from hil.world.train import Train
+from trackside.line import Aspect, Line, LineSignal
+
+_SAME_PLACE_M = 10.0
+
+
+class Route:
+    """`heading` is 1 up the line and -1 down it. `front_m` is the end that leads."""
+
+    def __init__(self, train: Train, line: Line) -> None:
+        self.at_stop = {signal.id for signal in line.signals if signal.aspect is Aspect.STOP}
+        self._train = train
+        self._line = line
+        (_, first_end, first), *others = line.speed_steps().spans()
+        self._speeds = [(-math.inf, first_end, first), *others]
+
+    def speed(self, front_m: float, heading: int, reaction_m: float, braking: float) -> float:
+        """The line speed under the whole train, and slow enough for each lower one ahead."""
+        lowest = from_kmh(self._train.max_kmh)
+        for start_m, end_m, kmh in self._speeds:
+            near_m, far_m = sorted((heading * (start_m - front_m), heading * (end_m - front_m)))
+            if far_m > -self._train.length_m:
+                room_m = max(near_m - reaction_m, 0)
+                lowest = min(lowest, math.sqrt(from_kmh(kmh) ** 2 + 2 * braking * room_m))
+        return lowest
+
+    def to_end_m(self, front_m: float, heading: int) -> float:
+        return self._line.length_m - front_m if heading > 0 else front_m
+
+    def next_signal(self, front_m: float, heading: int) -> LineSignal | None:
+        return min(self._ahead(front_m, heading), key=lambda s: heading * s.at_m, default=None)
+
+    def to_stop_signal_m(self, front_m: float, heading: int, passed: LineSignal | None) -> float:
+        """`passed` is one that the driver is allowed to pass."""
+        stops = (s for s in self._ahead(front_m, heading) if s.id in self.at_stop and s != passed)
+        return min((heading * (signal.at_m - front_m) for signal in stops), default=math.inf)
+
+    def can_fetch_authority(self, cab_a_m: float, eoa_m: float, heading: int) -> bool:
+        """Whether the signal at the EOA is clear, and its balise group is still to be read."""
+        antenna_m = cab_a_m - self._train.antenna_m
+        signals = self._ahead(antenna_m - heading * _SAME_PLACE_M, heading)
+        signal = min(signals, key=lambda each: abs(each.at_m - eoa_m), default=None)
+        if signal is None or signal.id in self.at_stop:
+            return False
+        if abs(signal.at_m - eoa_m) > _SAME_PLACE_M + 0.1 * abs(eoa_m - antenna_m) + 100:
+            return False
+        return any(
+            max(heading * (place_m - antenna_m) for place_m in group.true_places()) > -1
+            and heading * (group.at_m - signal.at_m) <= _SAME_PLACE_M
+            for group in self._line.balise_groups
+        )
+
+    def _ahead(self, place_m: float, heading: int) -> list[LineSignal]:
+        return [signal for signal in self._line.signals if heading * (signal.at_m - place_m) >= 0]
