@@ -4,17 +4,21 @@ from etcs.language.layout import Group, One, Part, Repeat, Sequence, Series, Whe
 
 END_OF_INFORMATION = 255
 VBC_MARKER = 0  # these two have neither Q_DIR nor L_PACKET (7.3.3.5)
-OUTSIDE_DATA = 44  # ends with bits that ETCS does not define
 
 
 class PacketType:
-    def __init__(self, number: int, name: str, *parts: Part | str) -> None:
+    """An open-ended packet ends with bits that ETCS does not define."""
+
+    def __init__(
+        self, number: int, name: str, *parts: Part | str, is_open_ended: bool = False
+    ) -> None:
         self.number = number
         self.name = name
         self.body = Sequence(*parts)
+        self.is_open_ended = is_open_ended
 
 
-def _by_number(*types: PacketType) -> dict[int, PacketType]:
+def by_number(*types: PacketType) -> dict[int, PacketType]:
     return {packet.number: packet for packet in types}
 
 
@@ -26,7 +30,7 @@ def _level(variable: str) -> Sequence:
     return Sequence(variable, When(variable, 1, "NID_NTC"))
 
 
-def _profile_or_initial_state(*parts: Part | str) -> Sequence:
+def profile_or_initial_state(*parts: Part | str) -> Sequence:
     return Sequence(
         "Q_SCALE Q_TRACKINIT",
         When("Q_TRACKINIT", 1, "D_TRACKINIT"),
@@ -46,11 +50,13 @@ _AUTHORITY = Sequence(
     "Q_DANGERPOINT", When("Q_DANGERPOINT", 1, "D_DP V_RELEASEDP"),
     "Q_OVERLAP", When("Q_OVERLAP", 1, "D_STARTOL T_OL D_OL V_RELEASEOL"))
 _TEXT_EVENT = Sequence("M_MODETEXTDISPLAY", _level("M_LEVELTEXTDISPLAY"))
-_TEXT_CONDITIONS = Sequence(
+TEXT_EVENTS = Sequence(
     "Q_SCALE Q_TEXTCLASS Q_TEXTDISPLAY",
     Group("start", "D_TEXTDISPLAY", _TEXT_EVENT),
-    Group("end", "L_TEXTDISPLAY T_TEXTDISPLAY", _TEXT_EVENT),
-    "Q_TEXTCONFIRM", When("Q_TEXTCONFIRM", range(1, 4),
+    Group("end", "L_TEXTDISPLAY T_TEXTDISPLAY", _TEXT_EVENT))
+PLAIN_TEXT = Repeat("text", "X_TEXT", count="L_TEXT")
+_TEXT_CONDITIONS = Sequence(
+    TEXT_EVENTS, "Q_TEXTCONFIRM", When("Q_TEXTCONFIRM", range(1, 4),
         "Q_CONFTEXTDISPLAY Q_TEXTREPORT",
         When("Q_TEXTREPORT", 1, "NID_TEXTMESSAGE NID_C NID_RBC")))
 _KV_SET = Sequence(
@@ -58,8 +64,11 @@ _KV_SET = Sequence(
     When("Q_NVKVINTSET", (0, 2, 3), Series("steps", "V_NVKVINT M_NVKVINT")),
     When("Q_NVKVINTSET", 1, "A_NVP12 A_NVP23",
          Series("steps", "V_NVKVINT M_NVKVINT", One("M_NVKVINT", "M_NVKVINT_B"))))
+CORRECTION_FACTORS = Sequence(
+    "Q_NVKINT", When("Q_NVKINT", 1,
+        Series("kv_sets", _KV_SET), Series("kr_steps", "L_NVKRINT M_NVKRINT"), "M_NVKTINT"))
 
-TRACK_TO_TRAIN = _by_number(
+TRACK_TO_TRAIN = by_number(
     PacketType(0, "Virtual Balise Cover marker", "NID_VBCMK"),
     PacketType(2, "System Version order", "M_VERSION"),
     PacketType(3, "National Values",
@@ -67,9 +76,8 @@ TRACK_TO_TRAIN = _by_number(
         """V_NVSHUNT V_NVSTFF V_NVONSIGHT V_NVLIMSUPERV V_NVUNFIT V_NVREL D_NVROLL Q_NVSBTSMPERM
         Q_NVEMRRLS Q_NVGUIPERM Q_NVSBFBPERM Q_NVINHSMICPERM V_NVALLOWOVTRP V_NVSUPOVTRP D_NVOVTRP
         T_NVOVTRP D_NVPOTRP M_NVCONTACT T_NVCONTACT M_NVDERUN D_NVSTFF Q_NVDRIVER_ADHES
-        A_NVMAXREDADH1 A_NVMAXREDADH2 A_NVMAXREDADH3 Q_NVLOCACC M_NVAVADH M_NVEBCL Q_NVKINT""",
-        When("Q_NVKINT", 1,
-             Series("kv_sets", _KV_SET), Series("kr_steps", "L_NVKRINT M_NVKRINT"), "M_NVKTINT")),
+        A_NVMAXREDADH1 A_NVMAXREDADH2 A_NVMAXREDADH3 Q_NVLOCACC M_NVAVADH M_NVEBCL""",
+        CORRECTION_FACTORS),
     PacketType(5, "Linking", "Q_SCALE",
         Series("links", "D_LINK", _balise_group(), "Q_LINKORIENTATION Q_LINKREACTION Q_LOCACC")),
     PacketType(6, "Virtual Balise Cover order",
@@ -91,14 +99,14 @@ TRACK_TO_TRAIN = _by_number(
         "Q_SCALE D_LEVELTR", Series("levels", _level("M_LEVELTR"), "L_ACKLEVELTR")),
     PacketType(42, "Session Management", "Q_RBC NID_C NID_RBC NID_RADIO Q_SLEEPSESSION"),
     PacketType(44, "Data used by applications outside ETCS",
-        "NID_XUSER", When("NID_XUSER", 102, "NID_NTC")),
+        "NID_XUSER", When("NID_XUSER", 102, "NID_NTC"), is_open_ended=True),
     PacketType(45, "Radio Network registration", "NID_MN"),
     PacketType(46, "Conditional Level Transition Order", Series("levels", _level("M_LEVELTR"))),
     PacketType(49, "List of balises for SH Area", Repeat("groups", _balise_group())),
-    PacketType(51, "Axle Load Speed Profile", _profile_or_initial_state(
+    PacketType(51, "Axle Load Speed Profile", profile_or_initial_state(
         "D_AXLELOAD L_AXLELOAD Q_FRONT", Repeat("categories", "M_AXLELOADCAT V_AXLELOAD"))),
     PacketType(52, "Permitted Braking Distance Information",
-        _profile_or_initial_state("D_PBD Q_GDIR G_PBDSR Q_PBDSR D_PBDSR L_PBDSR")),
+        profile_or_initial_state("D_PBD Q_GDIR G_PBDSR Q_PBDSR D_PBDSR L_PBDSR")),
     PacketType(57, "Movement Authority Request Parameters", "T_MAR T_TIMEOUTRQST T_CYCRQST"),
     PacketType(58, "Position Report Parameters",
         "Q_SCALE T_CYCLOC D_CYCLOC M_LOC", Repeat("locations", "D_LOC Q_LGTLOC")),
@@ -109,17 +117,16 @@ TRACK_TO_TRAIN = _by_number(
     PacketType(67, "Track Condition Big Metal Masses",
         "Q_SCALE", Series("elements", "D_TRACKCOND L_TRACKCOND")),
     PacketType(68, "Track Condition",
-        _profile_or_initial_state("D_TRACKCOND L_TRACKCOND M_TRACKCOND")),
+        profile_or_initial_state("D_TRACKCOND L_TRACKCOND M_TRACKCOND")),
     PacketType(69, "Track Condition Station Platforms",
-        _profile_or_initial_state("D_TRACKCOND L_TRACKCOND M_PLATFORM Q_PLATFORM")),
-    PacketType(70, "Route Suitability Data", _profile_or_initial_state(
+        profile_or_initial_state("D_TRACKCOND L_TRACKCOND M_PLATFORM Q_PLATFORM")),
+    PacketType(70, "Route Suitability Data", profile_or_initial_state(
         "D_SUITABILITY Q_SUITABILITY",
         When("Q_SUITABILITY", 0, "M_LINEGAUGE"),
         When("Q_SUITABILITY", 1, "M_AXLELOADCAT"),
         When("Q_SUITABILITY", 2, _TRACTION))),
     PacketType(71, "Adhesion Factor", "Q_SCALE D_ADHESION L_ADHESION M_ADHESION"),
-    PacketType(72, "Plain text message",
-        _TEXT_CONDITIONS, Repeat("text", "X_TEXT", count="L_TEXT")),
+    PacketType(72, "Plain text message", _TEXT_CONDITIONS, PLAIN_TEXT),
     PacketType(76, "Fixed text message", _TEXT_CONDITIONS, "Q_TEXT"),
     PacketType(79, "Geographical Position Information", "Q_SCALE",
         Series("references", _balise_group(), "D_POSOFF Q_MPOSITION M_POSITION")),
@@ -155,17 +162,19 @@ _POSITION = Sequence(
     When("Q_LENGTH", (1, 2), "L_TRAININT"),
     "V_TRAIN Q_DIRTRAIN M_MODE", _level("M_LEVEL"))
 
-TRAIN_TO_TRACK = _by_number(
+TRAIN_TO_TRACK = by_number(
     PacketType(0, "Position Report", "Q_SCALE NID_LRBG", _POSITION),
     PacketType(1, "Position Report based on two balise groups",
         "Q_SCALE NID_LRBG NID_PRVLRBG", _POSITION),
     PacketType(2, "Onboard supported system versions", Series("versions", "M_VERSION")),
+    # From an on-board of version 2.0 or older (6.5.2.3.3).
+    PacketType(3, "Onboard telephone numbers", Repeat("numbers", "NID_RADIO")),
     PacketType(4, "Error reporting", "M_ERROR"),
     PacketType(5, "Train running number", "NID_OPERATIONAL"),
     PacketType(9, "Level 2/3 transition information", "NID_LTRBG"),
     PacketType(11, "Validated train data",
         "NC_CDTRAIN NC_TRAIN L_TRAIN V_MAXTRAIN M_LOADINGGAUGE M_AXLELOADCAT M_AIRTIGHT N_AXLE",
         Repeat("traction_systems", _TRACTION), Repeat("national_systems", "NID_NTC")),
-    PacketType(44, "Data used by applications outside ETCS", "NID_XUSER"),
+    PacketType(44, "Data used by applications outside ETCS", "NID_XUSER", is_open_ended=True),
 )
 # fmt: on

@@ -7,7 +7,6 @@ from etcs.language.wire import LanguageError
 from tests.support import packets, reference
 
 HEADER = {"T_TRAIN": 1, "M_ACK": 0, "NID_LRBG": 5}
-RENAMED = {"V_LOA": "V_EMA", "T_LOA": "T_EMA"}
 
 
 @pytest.mark.clause("8.4.2", "7.4.2")
@@ -20,7 +19,7 @@ def test_reference_telegrams_whose_packets_are_the_same_in_version_2():
     assert len(rows) > 5
     for row in rows:
         telegram = codec.decode_telegram(Bits.from_bytes(bytes.fromhex(row["hex"])))
-        expected = [(RENAMED.get(name, name), raw) for name, raw in row["fields"]]
+        expected = [tuple(field) for field in row["fields"]]
         assert [(field.variable.name, field.raw) for field in telegram.fields] == expected
         assert codec.encode_telegram(telegram).hex() == row["hex"]
 
