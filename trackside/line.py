@@ -1,32 +1,35 @@
-"""A plain line, as its engineering data. Places are metres from its start."""
+"""A plain line, as its engineering data. docs/line.md explains each key."""
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 from msgspec import Meta, Struct
 
 from etcs.national_values import DEFAULT_VALUES, Kmh, NationalValues
 from etcs.steps import Steps
-from etcs.terms import Level, Reaction, etcs_identity
+from etcs.terms import RADIO_LEVELS, Level, Reaction, etcs_identity
+from trackside import features
+from trackside.places import Country, Direction, GroupList, Identity, Length, Stretch, Timeout
+from trackside.places import Name as Name
+from trackside.places import Place as Place
 
-Place = Annotated[float, Meta(ge=-1e7, le=1e7)]
-Length = Annotated[float, Meta(ge=0, le=30_000)]
-Name = Annotated[str, Meta(min_length=1, max_length=64)]
+_Byte = Annotated[int, Meta(ge=0, le=255)]
+_Seconds = Annotated[int, Meta(ge=0, le=254)]
+_Marker = Annotated[int, Meta(ge=0, le=63)]
+_StopOrGo = Literal["stop", "go", "signal"]
+ReleaseSpeed = Kmh | Literal["national", "calculated", "none"]
 
 
-class SpeedStep(Struct, frozen=True):
-    from_m: Place
-    kmh: Kmh
-
-
-class GradientStep(Struct, frozen=True):
-    from_m: Place
-    permille: Annotated[float, Meta(ge=-254, le=254)]
+class CoverOrder(Struct, frozen=True):
+    marker: _Marker
+    days: _Byte | Literal["remove"] = 1
+    country: Country | None = None
 
 
 class BaliseGroup(Struct, frozen=True):
-    id: Annotated[int, Meta(ge=0, le=16382)]
+    id: Identity
     at_m: Place
     balises: Annotated[int, Meta(ge=1, le=8)] = 2
     spacing_m: Annotated[float, Meta(ge=0.5, le=12)] = 3
@@ -35,9 +38,23 @@ class BaliseGroup(Struct, frozen=True):
     link_reaction: Reaction = Reaction.SERVICE_BRAKE
     misplaced_m: Place = 0  # how far from `at_m` it really lies
     virtual: bool = False
+    reversed: bool = False
+    duplicated: bool = False
+    country: Country | None = None
+    stop_if_in_sr: _StopOrGo | None = None
+    danger_for_shunting: _StopOrGo | None = None
+    cover_marker: _Marker | None = None
+    cover_orders: tuple[CoverOrder, ...] = ()
+    packets: tuple[Annotated[str, Meta(min_length=1, max_length=10_000)], ...] = ()
+
+    @property
+    def nominal(self) -> Direction:
+        return Direction.DOWN if self.reversed else Direction.UP
 
     def true_places(self) -> list[float]:
-        return [self.at_m + self.misplaced_m + i * self.spacing_m for i in range(self.balises)]
+        """In the order of N_PIG."""
+        step_m = self.nominal.sign * self.spacing_m
+        return [self.at_m + self.misplaced_m + i * step_m for i in range(self.balises)]
 
 
 class Aspect(StrEnum):
@@ -45,72 +62,158 @@ class Aspect(StrEnum):
     STOP = "stop"
 
 
+class SectionTimer(Struct, frozen=True):
+    timeout_s: Timeout
+    stop_m: Length = 0  # beyond the signal
+
+
+class EndTimer(Struct, frozen=True):
+    timeout_s: Timeout
+    start_m: Length  # before the signal
+
+
+class Overlap(Struct, frozen=True):
+    length_m: Length
+    start_m: Length = 0  # before the signal
+    timeout_s: Timeout | None = None
+    release_kmh: ReleaseSpeed = "national"
+
+
+class LimitOfAuthority(Struct, frozen=True):
+    kmh: Kmh
+    timeout_s: Timeout | None = None
+
+
 class LineSignal(Struct, frozen=True):
     id: Name
     at_m: Place
     aspect: Aspect = Aspect.PROCEED
     danger_point_m: Length = 0
-    release_kmh: Kmh | Literal["national", "calculated", "none"] = "national"
-
-
-class ModeArea(Struct, frozen=True):
-    mode: Literal["OS", "LS", "SH"]
-    from_m: Place
-    to_m: Place
-    kmh: Kmh | None = None
-    acknowledgement_m: Length = 300
-
-
-class ReversingArea(Struct, frozen=True):
-    from_m: Place
-    to_m: Place
-    distance_m: Length
-    kmh: Kmh
+    release_kmh: ReleaseSpeed = "national"
+    direction: Direction = Direction.UP
+    section_timer: SectionTimer | None = None
+    end_timer: EndTimer | None = None
+    overlap: Overlap | None = None
+    loa: LimitOfAuthority | None = None
 
 
 class LevelBorder(Struct, frozen=True):
+    """A border, and the area that lies up the line from it."""
+
     from_m: Place
     level: Level
+    ntc: _Byte | None = None
+    priority: Annotated[tuple[Level, ...], Meta(max_length=5)] = ()
+    announcement_m: Length = 1500
+    acknowledgement_m: Length = 300
+    conditional: bool = False
+
+    @property
+    def supported(self) -> tuple[Level, ...]:
+        return self.priority or (self.level,)
+
+    @property
+    def has_radio(self) -> bool:
+        return not RADIO_LEVELS.isdisjoint(self.supported)
 
 
 class Handover(Struct, frozen=True):
     from_m: Place
-    id: Annotated[int, Meta(ge=0, le=16382)]
+    id: Identity
+    announcement_m: Length = 1500
+
+
+class NationalArea(Struct, frozen=True):
+    from_m: Place
+    values: NationalValues = DEFAULT_VALUES
+    countries: Annotated[tuple[Country, ...], Meta(max_length=32)] = ()
 
 
 class RbcSettings(Struct, frozen=True):
-    id: Annotated[int, Meta(ge=0, le=16382)] = 1
+    id: Identity = 1
     life_sign_s: Annotated[float, Meta(ge=0.5, le=3600)] | None = None
     position_report_s: Annotated[int, Meta(ge=1, le=254)] = 5
     authority_m: Annotated[float, Meta(ge=100, le=100_000)] = 30_000
     sr_distance_m: Annotated[int, Meta(ge=0, le=32_000)] | None = None
+    sr_balise_groups: GroupList | None = None
+    shunting: Literal["grant", "refuse"] = "grant"
+    sh_balise_groups: GroupList | None = None
+    request_before_braking_s: _Seconds | None = None
+    request_before_timeout_s: Timeout | None = None
+    request_cycle_s: _Seconds | None = 10
+    invalid_position: Literal["accept", "confirm", "reject"] = "accept"
+    unknown_position: Literal["accept", "reject"] = "accept"
+    system_version: Literal["1.0", "1.1", "2.0", "2.1", "2.2", "3.0"] = "2.1"
+
+
+_Border = TypeVar("_Border", LevelBorder, Handover)
+
+
+def _last_passed(borders: Iterable[_Border], place_m: float, first: _Border) -> _Border:
+    passed = (border for border in borders if border.from_m <= place_m)
+    return max(passed, key=lambda border: border.from_m, default=first)
 
 
 class Line(Struct, frozen=True):
     level: Level
     length_m: Annotated[float, Meta(gt=0, le=1e7)]
-    speeds: Annotated[tuple[SpeedStep, ...], Meta(min_length=1)]
-    gradients: tuple[GradientStep, ...] = ()
+    speeds: Annotated[tuple[features.SpeedStep, ...], Meta(min_length=1)]
+    gradients: tuple[features.GradientStep, ...] = ()
     balise_groups: tuple[BaliseGroup, ...] = ()
     signals: tuple[LineSignal, ...] = ()
-    areas: tuple[ModeArea, ...] = ()
+    areas: tuple[features.ModeArea, ...] = ()
     national_values: NationalValues = DEFAULT_VALUES
-    country: Annotated[int, Meta(ge=0, le=1023)] = 1
+    country: Country = 1
     rbc: RbcSettings = RbcSettings()
-    ntc: Annotated[int, Meta(ge=0, le=255)] = 0
+    ntc: _Byte = 0
     levels: tuple[LevelBorder, ...] = ()
     handovers: tuple[Handover, ...] = ()
-    reversing_areas: tuple[ReversingArea, ...] = ()
+    national_areas: tuple[NationalArea, ...] = ()
+    reversing_areas: tuple[features.ReversingArea, ...] = ()
+    temporary_speeds: tuple[features.TemporarySpeed, ...] = ()
+    axle_load_speeds: tuple[features.AxleLoadSpeed, ...] = ()
+    braking_distances: tuple[features.BrakingDistance, ...] = ()
+    level_crossings: tuple[features.LevelCrossing, ...] = ()
+    track_conditions: tuple[features.TrackCondition, ...] = ()
+    platforms: tuple[features.Platform, ...] = ()
+    metal_masses: tuple[Stretch, ...] = ()
+    slippery_rail: tuple[Stretch, ...] = ()
+    traction: tuple[features.TractionStep, ...] = ()
+    currents: tuple[features.CurrentStep, ...] = ()
+    suitability: tuple[features.Suitability, ...] = ()
+    kilometres: tuple[features.KilometreStep, ...] = ()
+    texts: tuple[features.Text, ...] = ()
+
+    @property
+    def first_area(self) -> LevelBorder:
+        return LevelBorder(0, self.level)
 
     def level_at(self, place_m: float) -> Level:
-        passed = [border for border in self.levels if border.from_m <= place_m]
-        return max(passed, key=lambda border: border.from_m).level if passed else self.level
+        return _last_passed(self.levels, place_m, self.first_area).level
+
+    def ntc_at(self, place_m: float) -> int:
+        ntc = _last_passed(self.levels, place_m, self.first_area).ntc
+        return self.ntc if ntc is None else ntc
 
     def rbc_at(self, place_m: float) -> int:
         """The ETCS identity of the RBC whose area holds the place."""
-        passed = [border for border in self.handovers if border.from_m <= place_m]
-        number = max(passed, key=lambda border: border.from_m).id if passed else self.rbc.id
-        return etcs_identity(self.country, number)
+        area = _last_passed(self.handovers, place_m, Handover(0, self.rbc.id))
+        return etcs_identity(self.country, area.id)
+
+    @property
+    def rbc_identity(self) -> int:
+        return etcs_identity(self.country, self.rbc.id)
+
+    @property
+    def rbc_identities(self) -> list[int]:
+        further = (etcs_identity(self.country, border.id) for border in self.handovers)
+        return list(dict.fromkeys([self.rbc_identity, *further]))
+
+    @property
+    def has_lineside_signals(self) -> bool:
+        """Somewhere, a train may run without an RBC."""
+        areas = (self.first_area, *self.levels)
+        return not all(RADIO_LEVELS.issuperset(area.supported) for area in areas)
 
     def speed_steps(self) -> Steps:
         return Steps(sorted((step.from_m, step.kmh) for step in self.speeds))
@@ -120,23 +223,28 @@ class Line(Struct, frozen=True):
         given = {step.from_m: step.permille for step in self.gradients}
         return Steps(sorted(({0.0: 0.0} | given).items()))
 
+    def country_of(self, group: BaliseGroup) -> int:
+        return self.country if group.country is None else group.country
+
     def identity_of(self, group: BaliseGroup) -> int:
-        return etcs_identity(self.country, group.id)
+        return etcs_identity(self.country_of(group), group.id)
 
     def groups_by_identity(self) -> dict[int, BaliseGroup]:
         ordered = sorted(self.balise_groups, key=lambda group: group.at_m)
         return {self.identity_of(group): group for group in ordered}
 
-    @property
-    def rbc_identity(self) -> int:
-        return etcs_identity(self.country, self.rbc.id)
+    def groups_named(self, number: int, country: int | None = None) -> list[BaliseGroup]:
+        """With no country, those of every country."""
+        named = (group for group in self.balise_groups if group.id == number)
+        return [group for group in named if country in (None, self.country_of(group))]
 
 
 class Blocks:
-    """The stretches between signals. Block n lies beyond n signals."""
+    """The stretches between signals of either direction. Block n lies beyond n signals."""
 
     def __init__(self, line: Line) -> None:
-        self.signals = sorted(line.signals, key=lambda signal: signal.at_m)
+        # Of two signals at one place, each comes first for the trains that it faces.
+        self.signals = sorted(line.signals, key=lambda each: (each.at_m, -each.direction.sign))
         self._borders = [signal.at_m for signal in self.signals]
 
     def at(self, place_m: float) -> int:

@@ -23,6 +23,7 @@ from onboard.kernel.kernel import Kernel
 from onboard.odometry import OdometryUnit
 from onboard.rtm import RadioModule
 from onboard.tiu import TrainInterface
+from trackside.lineside import Lineside
 from trackside.rbc.rbc import Rbc
 
 BENCH = "bench"  # the role of the process that keeps the record
@@ -44,9 +45,15 @@ def build(scenario: Scenario, roles: Collection[str] = ROLES) -> list[Part]:
         for role, make in _equipment(scenario, train, engine)
         if role in roles
     ]
+    line = scenario.line
+    if "world" in roles and line.has_lineside_signals:
+        parts.append(Part(Lineside(line, (train.id for train in scenario.trains)), None))
     if "rbc" in roles:
-        keys = {engine: _kmac(scenario, engine) for engine in engines}
-        parts.append(Part(Rbc(scenario.line, keys, _random(scenario, "rbc")), None))
+        keys = {
+            rbc: {engine: _kmac(scenario, rbc, engine) for engine in engines}
+            for rbc in line.rbc_identities
+        }
+        parts.append(Part(Rbc(line, keys, _random(scenario, "rbc")), None))
     return parts
 
 
@@ -66,15 +73,15 @@ def _random(scenario: Scenario, *purpose: object) -> Random:
     return Random("/".join(map(str, (scenario.seed, *purpose))))
 
 
-def _kmac(scenario: Scenario, engine: int) -> bytes:
-    return with_odd_parity(_random(scenario, "kmac", engine).randbytes(KEY_BYTES))
+def _kmac(scenario: Scenario, rbc: int, engine: int) -> bytes:
+    return with_odd_parity(_random(scenario, "kmac", rbc, engine).randbytes(KEY_BYTES))
 
 
 def _equipment(
     scenario: Scenario, train: Train, engine: int
 ) -> Iterator[tuple[str, Callable[[], Component]]]:
     line = scenario.line
-    keys = {line.rbc_identity: _kmac(scenario, engine)}
+    keys = {rbc: _kmac(scenario, rbc, engine) for rbc in line.rbc_identities}
     yield BENCH, lambda: Director(scenario, train.id)
     yield BENCH, lambda: Observer(train, line)
     yield BENCH, lambda: Recorder(train.id)
@@ -83,7 +90,7 @@ def _equipment(
     yield "world", lambda: Antenna(train, line, _random(scenario, "air gap", train.id))
     yield "world", lambda: WheelSensor(train, _random(scenario, "wheel", train.id))
     yield "world", lambda: TrainDetection(train, line)
-    yield "world", Channel
+    yield "world", lambda: Channel(line, train.start_m)
     yield "btm", Btm
     yield "kernel", lambda: Kernel(engine, train)
     yield "odometry", lambda: OdometryUnit(train.odometry.claimed_percent)

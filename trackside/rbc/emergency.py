@@ -1,12 +1,12 @@
 """The emergency stops that the RBC holds for one train (3.10)."""
 
-import math
+from collections.abc import Callable
 from functools import partial
 
-from etcs.language.content import NOMINAL, Message
-from etcs.language.quantities import scale_for
-from etcs.language.variables import METRES_PER_UNIT
+from etcs.language.content import Message
+from etcs.language.layout import Values
 from etcs.terms import MODES_WITH_AUTHORITY, Mode
+from trackside.description.ruler import Ruler, measure
 from trackside.rbc.link import TrainLink
 from trackside.rbc.reports import Whereabouts
 
@@ -15,7 +15,8 @@ _ALREADY_PASSED = 3  # Q_EMERGENCYSTOP
 
 
 class EmergencyStops:
-    def __init__(self, link: TrainLink) -> None:
+    def __init__(self, link: Callable[[], TrainLink]) -> None:
+        """`link` gives that of the supervising RBC."""
         self._link = link
         self._next_identity = 0
         self._active: dict[int, float | None] = {}  # where to stop; None is unconditional
@@ -45,10 +46,10 @@ class EmergencyStops:
         for identity in sorted(self._unsent):
             if self._active[identity] is None or (place and mode in MODES_WITH_AUTHORITY):
                 self._unsent.remove(identity)
-                self._link.deliver(f"stop {identity}", partial(self._message, identity, place))
+                self._link().deliver(f"stop {identity}", partial(self._message, identity, place))
         if mode is not Mode.TR and (mode is not Mode.PT or trip_is_over):
             for identity in sorted(self._to_revoke):
-                self._link.deliver(f"stop {identity}", partial(Message, 18, {"NID_EM": identity}))
+                self._link().deliver(f"stop {identity}", partial(Message, 18, {"NID_EM": identity}))
             self._to_revoke.clear()
 
     def _message(self, identity: int, place: Whereabouts | None) -> Message | None:
@@ -57,14 +58,10 @@ class EmergencyStops:
         stop_at_m = self._active[identity]
         if stop_at_m is None or place is None:
             return Message(16, {"NID_EM": identity})
-        distance_m = min(max(stop_at_m - place.lrbg_m, 0), 320_000)
-        scale = scale_for([distance_m])
-        values = {
-            "NID_LRBG": place.lrbg,
-            "NID_EM": identity,
-            "Q_SCALE": scale,
-            "D_REF": 0,
-            "Q_DIR": NOMINAL,
-            "D_EMERGENCYSTOP": math.floor(distance_m / METRES_PER_UNIT[scale]),
-        }
-        return Message(15, values)
+        along_m = place.direction.sign * stop_at_m
+
+        def fields(ruler: Ruler) -> Values:
+            distance = ruler.advance(along_m)
+            return {**place.shift(ruler), "NID_EM": identity, "D_EMERGENCYSTOP": distance}
+
+        return Message(15, measure(place.origin_m, fields))

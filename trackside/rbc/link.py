@@ -8,7 +8,7 @@ from etcs.component import Routed, Signal
 from etcs.entries import NoteEntry, RadioEntry, seconds
 from etcs.euroradio import connection as euroradio
 from etcs.euroradio.connection import SafeConnection
-from etcs.language.codec import TRACK_TO_TRAIN, TRAIN_TO_TRACK, decode_message, encode_message
+from etcs.language.codec import decode_message, encode_message, track_to_train, train_to_track
 from etcs.language.content import Message
 from etcs.language.quantities import T_TRAIN_UNIT, stamps_apart, time_stamp
 from etcs.language.wire import LanguageError
@@ -17,6 +17,7 @@ from etcs.terms import UNKNOWN_LRBG
 from etcs.units import SECOND
 
 _REPEAT_AFTER = 3 * SECOND
+_NO_CALL = -1
 _T_TRAIN_END = 8 + 10 + 32  # it follows NID_MESSAGE and L_MESSAGE
 _T_TRAIN_MASK = (1 << 32) - 1
 
@@ -35,11 +36,15 @@ class TrainLink:
         self,
         train: str,
         rbc: int,
+        version: int,
         keys: Mapping[int, bytes],
         random: Random,
         emit: Callable[[Signal], None],
     ) -> None:
+        self.rbc = rbc
         self.now = 0
+        self.call = _NO_CALL
+        self.has_session = False
         self.lrbg = UNKNOWN_LRBG
         self.last_sent_at = 0
         self._train = train
@@ -47,7 +52,7 @@ class TrainLink:
             rbc, keys.get, random.randbytes(8)
         )
         self._emit = emit
-        self._call = 0
+        self._speaks, self._hears = track_to_train(version), train_to_track(version)
         self._safe: SafeConnection | None = None
         self._engine: int | None = None
         self._heard: tuple[int, int] | None = None  # the last T_TRAIN, and when it came
@@ -57,8 +62,8 @@ class TrainLink:
     def on_frame(self, frame: FrameToRbc) -> Message | None:
         """The message in the frame, if it holds a consistent one. A new call ends the old."""
         if frame.primitive is Primitive.CONNECT:
-            self._call, self._safe = frame.call, self._answer()
-        if self._safe is None or frame.call != self._call:
+            self.call, self._safe = frame.call, self._answer()
+        if self._safe is None:
             return None
         message = None
         for event in self._safe.on_frame(frame):
@@ -83,7 +88,7 @@ class TrainLink:
             return None
         stamp = self._next_stamp()
         values = {"NID_LRBG": self.lrbg, **message.values, "T_TRAIN": stamp, "M_ACK": acknowledged}
-        data = encode_message(Message(message.number, values, message.packets), TRACK_TO_TRAIN)
+        data = encode_message(Message(message.number, values, message.packets), self._speaks)
         self._transmit(Primitive.DATA, self._safe.send(data))
         return stamp
 
@@ -113,7 +118,14 @@ class TrainLink:
                 else:
                     del self._unacknowledged[topic]
 
+    def take_over_from(self, other: "TrainLink") -> None:
+        """What the other RBC could not deliver, the train will no longer accept from it."""
+        topics, other._unacknowledged = other._unacknowledged, {}
+        for topic, waiting in topics.items():
+            self.deliver(topic, waiting.compose)
+
     def forget_session(self) -> None:
+        self.has_session = False
         self._unacknowledged.clear()
         self.lrbg = UNKNOWN_LRBG
 
@@ -130,11 +142,11 @@ class TrainLink:
         return stamp
 
     def _transmit(self, primitive: Primitive, sapdu: bytes) -> None:
-        self._emit(Routed(self._train, FrameFromRbc(primitive, self._call, sapdu)))
+        self._emit(Routed(self._train, FrameFromRbc(primitive, self.call, sapdu)))
 
     def _consistent(self, data: bytes) -> Message | None:
         try:
-            message = decode_message(data, TRAIN_TO_TRACK)
+            message = decode_message(data, self._hears)
         except LanguageError as error:
             self.note(f"message rejected: {error}")
             return None
@@ -145,7 +157,7 @@ class TrainLink:
             self._last_stamp = None
         self._heard = message["T_TRAIN"], self.now
         hexed = data.hex().upper()
-        self._emit(RadioEntry(seconds(self.now), self._train, TRAIN_TO_TRACK.name, data[0], hexed))
+        self._emit(RadioEntry(seconds(self.now), self._train, self._hears.name, data[0], hexed))
         if message.number == 146:
             self._unacknowledged = {
                 topic: waiting

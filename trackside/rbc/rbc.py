@@ -1,17 +1,19 @@
-"""The RBC as a component."""
+"""A line's RBCs, as one component."""
 
 from collections.abc import Mapping
 from random import Random
 from typing import Literal
 
 from etcs.component import LineComponent, Signal, Tick
-from etcs.signals import BlockOccupancy, FrameToRbc
+from etcs.signals import BlockOccupancy, FrameToRbc, Primitive
 from etcs.units import MILLISECOND
-from trackside.description import Description
-from trackside.line import Aspect, Line, Name, Place
+from trackside.description.orders import phone_number
+from trackside.features import RestrictionId, TemporarySpeed
+from trackside.line import Aspect, Line
+from trackside.places import Name, Place, Stretch
 from trackside.rbc.link import TrainLink
+from trackside.rbc.territory import Territory
 from trackside.rbc.train import ServedTrain
-from trackside.signalling import Signalling
 
 _CYCLE = 500 * MILLISECOND
 
@@ -22,8 +24,12 @@ class SignalOrder(Signal, frozen=True):
 
 
 class RbcOrder(Signal, frozen=True):
-    emergency_stop: Literal["unconditional", "conditional", "revoke"]
+    emergency_stop: Literal["unconditional", "conditional", "revoke"] | None = None
     stop_at_m: Place | None = None
+    shorten_to_m: Place | Literal["revoke"] | None = None
+    track_ahead_free: Stretch | None = None
+    temporary_speed: TemporarySpeed | None = None
+    revoke_speed: RestrictionId | None = None
 
 
 class MessageOrder(Signal, frozen=True):
@@ -34,15 +40,14 @@ class MessageOrder(Signal, frozen=True):
 
 
 class Rbc(LineComponent):
-    """`keys` holds the KMAC for each NID_ENGINE."""
+    """`keys` holds, for each RBC's identity, the KMAC for each NID_ENGINE."""
 
-    def __init__(self, line: Line, keys: Mapping[int, bytes], random: Random) -> None:
+    def __init__(self, line: Line, keys: Mapping[int, Mapping[int, bytes]], random: Random) -> None:
         super().__init__()
-        self._line = line
         self._keys = keys
         self._random = random
-        self._track = Description(line)
-        self._signalling = Signalling(line)
+        self._territory = Territory(line)
+        self._subscribers = {phone_number(rbc): rbc for rbc in line.rbc_identities}
         self._trains: dict[str, ServedTrain] = {}
         self.due = _CYCLE
         self.handlers = {
@@ -56,40 +61,67 @@ class Rbc(LineComponent):
 
     def _served(self, now: int, name: str) -> ServedTrain:
         if name not in self._trains:
-            link = TrainLink(name, self._line.rbc_identity, self._keys, self._random, self.emit)
-            self._trains[name] = ServedTrain(name, link, self._line, self._track, self._signalling)
-        self._trains[name].link.now = now
+            version = self._territory.version
+            links = {
+                rbc: TrainLink(name, rbc, version, self._keys[rbc], self._random, self.emit)
+                for rbc in self._subscribers.values()
+            }
+            self._trains[name] = ServedTrain(name, links, self._territory)
+        for link in self._trains[name].links.values():
+            link.now = now
         return self._trains[name]
+
+    def _all_served(self, now: int) -> list[ServedTrain]:
+        return [self._served(now, name) for name in self._trains]
 
     def _on_tick(self, now: int, _: Tick) -> None:
         self.due = (now // _CYCLE + 1) * _CYCLE
-        for name in self._trains:
-            self._served(now, name).on_tick()
+        for train in self._all_served(now):
+            train.on_tick()
 
     def _on_frame(self, now: int, name: str, frame: FrameToRbc) -> None:
+        """A number that no RBC has reaches the first."""
         train = self._served(now, name)
-        if message := train.link.on_frame(frame):
-            train.on_message(message)
+        if frame.primitive is Primitive.CONNECT:
+            first = self._territory.line.rbc_identity
+            links = [train.links[self._subscribers.get(frame.phone_number, first)]]
+        else:
+            links = [link for link in train.links.values() if link.call == frame.call]
+        for link in links:
+            if message := link.on_frame(frame):
+                train.on_message(link, message)
 
     def _on_occupancy(self, now: int, name: str, occupancy: BlockOccupancy) -> None:
-        self._signalling.occupy(name, occupancy.blocks)
+        self._territory.signalling.occupy(name, occupancy.blocks)
         self._review_all(now)
 
     def _on_signal_order(self, now: int, _: str, order: SignalOrder) -> None:
-        self._signalling.set_aspect(order.id, order.aspect)
+        self._territory.signalling.set_aspect(order.id, order.aspect)
         self._review_all(now)
 
     def _on_order(self, now: int, name: str, order: RbcOrder) -> None:
         train = self._served(now, name)
         if order.emergency_stop == "revoke":
             train.emergency_stops.revoke()
-        else:
+        elif order.emergency_stop:
             train.emergency_stops.order(order.stop_at_m)
+        if (place_m := order.shorten_to_m) is not None:
+            train.propose_shortening(None if isinstance(place_m, str) else place_m)
+        if order.track_ahead_free:
+            train.ask_track_ahead_free(order.track_ahead_free)
+        if order.revoke_speed is not None:
+            self._territory.set_restriction(order.revoke_speed, None)
+            for each in self._all_served(now):
+                each.revoke_restriction(order.revoke_speed)
+        if speed := order.temporary_speed:
+            self._territory.set_restriction(speed.id, speed)
+            for each in self._all_served(now):
+                each.restrict(speed)
         train.review()
 
     def _on_message_order(self, now: int, name: str, order: MessageOrder) -> None:
         self._served(now, name).link.send_bytes(order.data, restamp=order.restamp)
 
     def _review_all(self, now: int) -> None:
-        for name in self._trains:
-            self._served(now, name).review()
+        for train in self._all_served(now):
+            train.review()

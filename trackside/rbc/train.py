@@ -1,195 +1,272 @@
-"""What the RBC does for one train: its session, its data and its authority."""
+"""What the RBCs do for one train: its sessions, its data and its authority.
+
+Neighbouring RBCs share what they know of it, which stands in for the interface between them.
+"""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 
-from etcs import national_values
 from etcs.language.content import BOTH_DIRECTIONS, Message, Packet
 from etcs.language.variables import INFINITE_DISTANCE
-from etcs.terms import (
-    M_MODE,
-    MODES_WITH_AUTHORITY,
-    SYSTEM_VERSION,
-    UNKNOWN_LRBG,
-    Mode,
-    split_identity,
-)
+from etcs.terms import M_LEVEL, M_MODE, MODES_WITH_AUTHORITY, UNKNOWN_LRBG, Mode, modes
 from etcs.units import microseconds
-from trackside.description import AuthorityEnd, Description
-from trackside.line import Line
-from trackside.rbc import reports
+from trackside.description import orders, table
+from trackside.description.ruler import Ruler, measure
+from trackside.features import TemporarySpeed
+from trackside.places import Stretch
+from trackside.rbc import leaving, notices, reports
+from trackside.rbc.authorities import MODES_THAT_HOLD_ONE, Authorities
 from trackside.rbc.emergency import EmergencyStops
 from trackside.rbc.link import TrainLink
-from trackside.signalling import Signalling
+from trackside.rbc.territory import Territory
 
-_START_SELECTED = 1  # in Q_MARQSTREASON
-_VALID = 1  # Q_STATUS
-_REQUEST_CYCLE_S = 10
-
-
-@dataclass
-class _Session:
-    is_established: bool = False
-    mode: Mode = Mode.SB
-    place: reports.Whereabouts | None = None
-    has_train_data: bool = False
-    trip_exit_is_recognised: bool = False
-    granted: AuthorityEnd | None = None
-    was_stopped: bool = False  # so the train may hold less than was granted
+_START_SELECTED, _NEARS_BRAKING = 1, 2  # in Q_MARQSTREASON
+_INVALID, _VALID = 0, 1  # Q_STATUS
+_ANSWERS_TO_A_POSITION = {"accept": 41, "confirm": 43, "reject": 40}
+_MODES_BEFORE_OVERRIDE = modes("FS LS OS SB PT")
 
 
 class ServedTrain:
-    def __init__(
-        self, name: str, link: TrainLink, line: Line, track: Description, signalling: Signalling
-    ) -> None:
-        self.link = link
-        self.emergency_stops = EmergencyStops(link)
+    """`links` has one for each RBC. `link` is that of the supervising one."""
+
+    def __init__(self, name: str, links: Mapping[int, TrainLink], territory: Territory) -> None:
+        self.links = links
+        self.link = next(iter(links.values()))
+        self.emergency_stops = EmergencyStops(lambda: self.link)
         self._name = name
-        self._line = line
-        self._groups = line.groups_by_identity()
-        self._track = track
-        self._signalling = signalling
-        self._session = _Session()
-        contact_s = line.national_values.t_nvcontact
-        self._life_sign = microseconds(line.rbc.life_sign_s or min(2, (contact_s or math.inf) / 3))
-        self._handlers: dict[int, Callable[[Message], None]] = {
+        self._territory = territory
+        self._settings = settings = territory.line.rbc
+        self._begin()
+        areas = territory.line.national_areas
+        national = (territory.line.national_values, *(area.values for area in areas))
+        contact_s = min(values.t_nvcontact or math.inf for values in national)
+        self._life_sign = microseconds(settings.life_sign_s or min(2, contact_s / 3))
+        self._handlers: dict[int, Callable[[TrainLink, Message], None]] = {
             129: self._on_train_data,
+            130: self._on_shunting_request,
             132: self._on_request,
-            147: self.emergency_stops.on_acknowledgement,
-            150: self._on_end_of_mission,
+            137: self._on_shortening_granted,
+            147: lambda _, message: self.emergency_stops.on_acknowledgement(message),
+            149: lambda *_: self._authorities.note_track_ahead_free(),
             157: self._on_start_of_mission,
         }
 
-    def on_message(self, message: Message) -> None:
+    def _begin(self) -> None:
+        self._reported = reports.Reported()
+        self._authorities = Authorities(self._name, self._reported, self._territory)
+        self._notices = notices.Notices(self._reported, self._territory)
+        self._handing_over: TrainLink | None = None
+        self._was_served = False
+        self._trip_exit_is_recognised = False
+        self._sr_is_authorised = False
+        self._proposed_m: float | None = None
+
+    def on_message(self, link: TrainLink, message: Message) -> None:
         if message.number in (155, 156):  # 3.5.3.7 c, 3.5.5.2 b
-            self._session = _Session()
-            self.link.forget_session()
-            self.link.send(
-                Message(32 if message.number == 155 else 39, {"M_VERSION": SYSTEM_VERSION})
-            )
+            self._end_session(link)
+            version = {"M_VERSION": self._territory.version}
+            link.send(Message(32 if message.number == 155 else 39, version))
             return
         if message.number == 154:
             return
-        if not self._session.is_established:
-            self._session.is_established = True
-            self.link.deliver("parameters", self._parameters)
+        if not link.has_session:
+            link.has_session = True
+            if link is self.link:
+                self._send_parameters()
         if report := message.packet(0, 1):
-            self._on_report(report)
+            self._on_report(link, report)
         if handler := self._handlers.get(message.number):
-            handler(message)
+            handler(link, message)
+        if message.number == 150 or (report and self._is_finished_with(link)):
+            link.send(Message(24, {}, [orders.termination_order(link.rbc)]))
         self.review(is_new_report=report is not None)
 
     def on_tick(self) -> None:
-        if self._session.is_established:
-            self.link.repeat_unacknowledged()
-            if self.link.now - self.link.last_sent_at >= self._life_sign:
-                self.link.send(Message(24))  # 3.16.3.4.7
+        for link in self.links.values():
+            if link.has_session:
+                link.repeat_unacknowledged()
+                if link.now - link.last_sent_at >= self._life_sign:
+                    link.send(Message(24))  # 3.16.3.4.7
 
     def review(self, *, is_new_report: bool = False) -> None:
-        """Something has changed: see whether the train is owed a stop or an authority."""
-        session = self._session
-        if not session.is_established:
+        """Something has changed: see what the train is owed."""
+        link, authorities, mode = self.link, self._authorities, self._reported.mode
+        if not link.has_session:
             return
-        session.was_stopped |= self.emergency_stops.hold_the_train
-        trip_is_over = session.trip_exit_is_recognised and not self.link.is_delivering("trip exit")
-        self.emergency_stops.serve(session.mode, session.place, trip_is_over=trip_is_over)
-        if session.mode is Mode.SR:
-            is_owed = is_new_report and not self.link.is_delivering("authority")
+        authorities.is_in_doubt |= self.emergency_stops.hold_the_train
+        trip_is_over = self._trip_exit_is_recognised and not link.is_delivering("trip exit")
+        self.emergency_stops.serve(mode, self._reported.place, trip_is_over=trip_is_over)
+        if mode is Mode.SR:
+            is_owed = is_new_report and not link.is_delivering("authority")
         else:
-            is_owed = session.mode in MODES_WITH_AUTHORITY and self._authority_is_outdated()
+            is_owed = mode in MODES_THAT_HOLD_ONE and authorities.is_outdated()
         if is_owed:
-            self.link.deliver("authority", self._authority)
+            link.deliver("authority", self._authority)
+        if is_new_report:
+            granted_to_m = authorities.granted.eoa_m if authorities.granted else -math.inf
+            for topic, compose in self._notices.new(granted_to_m):
+                link.deliver(topic, compose)
 
-    def _on_report(self, report: Packet) -> None:
-        session = self._session
-        session.mode, session.place = M_MODE[report["M_MODE"]], reports.locate(report, self._groups)
-        self.link.lrbg = report["NID_LRBG"]
-        if session.mode not in MODES_WITH_AUTHORITY and not self.link.is_delivering("authority"):
-            session.granted = None
-        if session.mode is not Mode.PT:
-            session.trip_exit_is_recognised = False
-        elif not session.trip_exit_is_recognised:
-            session.trip_exit_is_recognised = True
-            self.link.deliver("trip exit", lambda: Message(6))
-        orientation = reports.orientation_of_single_balise(report, self._groups)
-        if orientation is not None:
-            self.link.send(Message(45, {"Q_ORIENTATION": orientation}))
-
-    def _on_start_of_mission(self, message: Message) -> None:
-        """5.4.3.2, D33: with no means to confirm an invalid position, accept the train without."""
-        if message["Q_STATUS"] != _VALID:
-            self._session.place, self.link.lrbg = None, UNKNOWN_LRBG
-            self.link.send(Message(41))
-
-    def _on_train_data(self, message: Message) -> None:
-        data = message.packet(11)
-        if data and data["L_TRAIN"] and data["V_MAXTRAIN"]:
-            self._session.has_train_data = True
-            self.link.send(Message(8, {"T_TRAIN_ANSWERED": message["T_TRAIN"]}))
+    def propose_shortening(self, place_m: float | None) -> None:
+        """None lifts the limit that the train has agreed to."""
+        self._proposed_m = place_m
+        if place_m is None:
+            self._authorities.limit_to(None)
+        elif self._authorities.proposal(place_m):
+            self.link.deliver("shortening", lambda: self._authorities.proposal(place_m))
         else:
-            self._session.has_train_data = False
-            self.link.note("train data refused: the length or the maximum speed is zero")
+            self.link.note("no request to shorten: the place is not inside the train's authority")
 
-    def _on_request(self, message: Message) -> None:
-        session = self._session
-        if not session.has_train_data or self.emergency_stops.hold_the_train:
-            return
-        if session.place:
-            self.link.deliver("authority", self._authority)
-        elif message["Q_MARQSTREASON"] & _START_SELECTED:
-            distance = self._line.rbc.sr_distance_m
-            d_sr = INFINITE_DISTANCE if distance is None else distance
-            self.link.send(Message(2, {"Q_SCALE": 1, "D_SR": d_sr}))
+    def ask_track_ahead_free(self, stretch: Stretch) -> None:
+        def request() -> Message | None:
+            if (place := self._reported.place) is None:
+                return None
+            start_m, end_m = sorted(place.direction.sign * each for each in stretch.ends_m)
 
-    def _on_end_of_mission(self, message: Message) -> None:
-        country, rbc = split_identity(self._line.rbc_identity)
-        order = {"Q_RBC": 0, "NID_C": country, "NID_RBC": rbc, "NID_RADIO": (1 << 64) - 1}
-        packet = Packet(42, {"Q_DIR": BOTH_DIRECTIONS, **order, "Q_SLEEPSESSION": 0})
-        self.link.send(Message(24, {}, [packet]))
+            def fields(ruler: Ruler) -> dict[str, int]:
+                shown = {"D_TAFDISPLAY": ruler.advance(start_m), "L_TAFDISPLAY": ruler.to(end_m)}
+                return place.shift(ruler) | shown
 
-    def _parameters(self) -> Message:
-        line = self._line
-        requests = {"T_MAR": 255, "T_TIMEOUTRQST": 1023, "T_CYCRQST": _REQUEST_CYCLE_S}
-        reporting = {
-            "Q_SCALE": 1,
-            "T_CYCLOC": line.rbc.position_report_s,
-            "D_CYCLOC": INFINITE_DISTANCE,
-            "M_LOC": 1,
-            "locations": [],
-        }
-        packets = [
-            national_values.to_packet(line.national_values, [line.country]),
-            Packet(57, {"Q_DIR": BOTH_DIRECTIONS, **requests}),
-            Packet(58, {"Q_DIR": BOTH_DIRECTIONS, **reporting}),
-        ]
-        return Message(24, {}, packets)
+            return Message(34, measure(place.origin_m, fields))
 
-    def _possible_end(self) -> AuthorityEnd | None:
-        place, granted = self._session.place, self._session.granted
-        if place is None or not self._session.has_train_data or self.emergency_stops.hold_the_train:
-            return None
-        granted_m = granted.eoa_m if granted else -math.inf
-        stop = self._signalling.first_stop(
-            self._name, max(place.min_safe_m, place.lrbg_m), granted_m
+        if self._reported.place is None:
+            self.link.note("no track ahead free request: the train's position is not known")
+        self.link.deliver("track ahead free", request)
+
+    def restrict(self, speed: TemporarySpeed) -> None:
+        def order() -> Message | None:
+            if (place := self._reported.place) is None:
+                return None
+            track = self._territory.track(place.direction)
+            ahead = table.within(track.view.placed([speed]), place.lrbg_m, math.inf)
+            row = table.TEMPORARY_SPEEDS
+            packets = row.packets(ahead, place.lrbg_m, track.profiles, by_radio=True)
+            return notices.general_message(place, packets) if packets else None
+
+        if self.link.has_session:
+            self.link.deliver(f"restriction {speed if speed.id is None else speed.id}", order)
+
+    def revoke_restriction(self, number: int) -> None:
+        """Under both of its identities, since the train may have it from a balise too."""
+        identities = (table.restriction_identity(number, by_radio=each) for each in (True, False))
+        packets = [Packet(66, {"Q_DIR": BOTH_DIRECTIONS, "NID_TSR": each}) for each in identities]
+        if self.link.has_session:
+            self.link.deliver(f"restriction {number}", lambda: Message(24, {}, packets))
+
+    def _end_session(self, link: TrainLink) -> None:
+        link.forget_session()
+        other = next((each for each in self.links.values() if each.has_session), None)
+        if other is None:
+            self.link = link
+            self._begin()
+        elif link is self.link:
+            self._transfer_to(other)
+        if link is self._handing_over:
+            self._handing_over = None
+
+    def _transfer_to(self, link: TrainLink) -> None:
+        self._handing_over, self.link = self.link, link
+        link.take_over_from(self._handing_over)
+        self._authorities.is_in_doubt = True
+        self._send_parameters()
+
+    def _send_parameters(self) -> None:
+        self.link.deliver("parameters", lambda: notices.parameters(self._territory))
+
+    def _is_finished_with(self, link: TrainLink) -> bool:
+        return leaving.is_finished(
+            link.rbc, self._reported, self._territory, was_served=self._was_served
         )
-        wanted_m = max(place.estimated_m + self._line.rbc.authority_m, granted_m)
-        end = self._track.end(place.lrbg_m, wanted_m, stop)
-        return end if end.eoa_m >= max(place.min_safe_m, place.lrbg_m) else None
 
-    def _authority_is_outdated(self) -> bool:
-        end, granted, place = self._possible_end(), self._session.granted, self._session.place
-        if end is None or place is None:
-            return False
-        if granted is None or self._session.was_stopped:
-            return True
-        if end.is_stop or granted.is_stop:
-            return end != granted
-        return end.eoa_m - granted.eoa_m > (end.eoa_m - place.estimated_m) / 4
+    def _on_report(self, link: TrainLink, report: Packet) -> None:
+        reported, authorities = self._reported, self._authorities
+        mode, was_in_radio_level, lrbg = reported.mode, reported.is_in_radio_level, link.lrbg
+        is_first = reported.level is None
+        reported.mode, reported.level = M_MODE[report["M_MODE"]], M_LEVEL[report["M_LEVEL"]]
+        reported.place = place = reports.locate(report, self._territory.groups)
+        link.lrbg = report["NID_LRBG"]
+        if place and link not in (self.link, self._handing_over):
+            rbcs = self._territory.track(place.direction).view.rbcs
+            if rbcs.at(place.max_safe_m + reports.ROUNDING_M) == link.rbc:  # 3.15.1.4.2
+                self._transfer_to(link)
+        if not was_in_radio_level and (reported.is_in_radio_level or link.lrbg != lrbg):
+            authorities.is_in_doubt = True  # outside these levels it may have been rejected (4.8.3)
+        if reported.is_in_radio_level and not was_in_radio_level and self._was_served:
+            self._send_parameters()  # 4.9.1.3
+        self._was_served |= reported.is_in_radio_level
+        if reported.mode not in MODES_THAT_HOLD_ONE and not self.link.is_delivering("authority"):
+            authorities.forget()
+        if reported.mode is not mode:
+            self._on_mode_change(None if is_first else mode)
+        orientation = reports.orientation_of_single_balise(report, self._territory.groups)
+        if orientation is not None:
+            link.send(Message(45, {"Q_ORIENTATION": orientation}))
+
+    def _on_mode_change(self, before: Mode | None) -> None:
+        """The RBC learns of an override only from an SR that it did not authorise (5.8.3.2)."""
+        mode = self._reported.mode
+        if mode is Mode.SR and before in _MODES_BEFORE_OVERRIDE and not self._sr_is_authorised:
+            self._authorities.note_override()
+        self._sr_is_authorised = False
+        self._trip_exit_is_recognised = mode is Mode.PT
+        if mode is Mode.PT:
+            self.link.deliver("trip exit", lambda: Message(6))
+
+    def _on_start_of_mission(self, link: TrainLink, message: Message) -> None:
+        """5.4.3.2, D33 and D22."""
+        for other in self.links.values():
+            if other is not link:
+                other.forget_session()
+        if link is not self.link:
+            self._transfer_to(link)
+        if message["Q_STATUS"] == _VALID:
+            return
+        settings = self._settings
+        is_invalid = message["Q_STATUS"] == _INVALID
+        answer = settings.invalid_position if is_invalid else settings.unknown_position
+        if answer == "confirm" and link.lrbg not in self._territory.groups:
+            answer = settings.unknown_position
+        if answer != "confirm":
+            self._reported.place, link.lrbg = None, UNKNOWN_LRBG
+        link.send(Message(_ANSWERS_TO_A_POSITION[answer]))
+
+    def _on_train_data(self, link: TrainLink, message: Message) -> None:
+        data = message.packet(11)
+        self._reported.length_m = data["L_TRAIN"] if data and data["V_MAXTRAIN"] else 0
+        if self._reported.length_m:
+            link.send(Message(8, {"T_TRAIN_ANSWERED": message["T_TRAIN"]}))
+            # New train data may have cost the train its authority (5.17).
+            self._authorities.is_in_doubt |= link is self.link
+        else:
+            link.note("train data refused: the length or the maximum speed is zero")
+
+    def _on_shunting_request(self, link: TrainLink, message: Message) -> None:
+        answered = {"T_TRAIN_ANSWERED": message["T_TRAIN"]}
+        if self._settings.shunting == "grant":
+            groups = orders.balise_list(49, self._territory.line, self._settings.sh_balise_groups)
+            link.send(Message(28, answered, groups))
+        else:
+            link.send(Message(27, answered))
+
+    def _on_request(self, link: TrainLink, message: Message) -> None:
+        reason = message.values.get("Q_MARQSTREASON", _START_SELECTED)  # version 1 gives none
+        if link is not self.link or not self._reported.length_m:
+            return
+        if self.emergency_stops.hold_the_train:
+            return
+        if end := self._authorities.possible_end():
+            if reason != _NEARS_BRAKING or end != self._authorities.granted:
+                link.deliver("authority", self._authority)
+        elif reason & _START_SELECTED and self._reported.mode not in MODES_WITH_AUTHORITY:
+            distance = self._settings.sr_distance_m
+            d_sr = INFINITE_DISTANCE if distance is None else distance
+            groups = orders.balise_list(63, self._territory.line, self._settings.sr_balise_groups)
+            link.send(Message(2, {"Q_SCALE": 1, "D_SR": d_sr}, groups))
+            self._sr_is_authorised = True
+
+    def _on_shortening_granted(self, link: TrainLink, message: Message) -> None:
+        if self._proposed_m is not None:
+            self._authorities.limit_to(self._proposed_m)
 
     def _authority(self) -> Message | None:
-        end, place = self._possible_end(), self._session.place
-        if end is None or place is None:
-            return None
-        self._session.granted, self._session.was_stopped = end, False
-        return Message(3, {"NID_LRBG": place.lrbg}, self._track.packets(place.lrbg_m, end))
+        return None if self.emergency_stops.hold_the_train else self._authorities.message()

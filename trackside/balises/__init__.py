@@ -1,0 +1,1 @@
+"""The telegrams of the line's balises."""

@@ -1,0 +1,122 @@
+"""The movement authority that the RBC owes one train."""
+
+import math
+
+from etcs.language.content import Message
+from etcs.terms import Mode, modes
+from trackside.description.authority import AuthorityEnd, Origin
+from trackside.description.ruler import directed, measure
+from trackside.line import LineSignal
+from trackside.rbc.reports import Reported, Whereabouts
+from trackside.rbc.territory import Territory
+
+# In the last two, an authority waits on board for the level transition.
+MODES_THAT_HOLD_ONE = modes("FS LS OS UN SN")
+
+
+class Authorities:
+    def __init__(self, train: str, reported: Reported, territory: Territory) -> None:
+        self.granted: AuthorityEnd | None = None
+        self.is_in_doubt = False  # the train may hold less than was granted
+        self._train = train
+        self._reported = reported
+        self._territory = territory
+        self._described: set[tuple[int, float]] = set()
+        self._limit: LineSignal | None = None  # agreed by co-operative shortening
+        self._is_overriding = False
+        self._passing_m = -math.inf  # the stop that the driver has chosen to pass
+        self._free_to_m = -math.inf
+
+    def forget(self) -> None:
+        """The train is in a mode that holds none."""
+        self.granted, self._limit, self._free_to_m = None, None, -math.inf
+
+    def note_override(self) -> None:
+        """No authority ends at a stop that the override can reach (D_NVOVTRP)."""
+        self._is_overriding, self._passing_m = False, -math.inf
+        end, place = self.possible_end(), self._reported.place
+        if end and end.stop and place:
+            national = self._territory.track(place.direction).view.national.at(place.estimated_m)
+            if end.eoa_m - place.max_safe_m <= national.values.d_nvovtrp:
+                self._passing_m = end.eoa_m
+        self._is_overriding = True
+
+    def limit_to(self, place_m: float | None) -> None:
+        self._limit = None if place_m is None else LineSignal("agreed stop", place_m)
+
+    def note_track_ahead_free(self) -> None:
+        if place := self._reported.place:
+            self._free_to_m, self.is_in_doubt = place.max_safe_m, True
+
+    def possible_end(self) -> AuthorityEnd | None:
+        place, territory = self._reported.place, self._territory
+        if place is None or not self._reported.length_m:
+            return None
+        if (from_m := self._begins_at(place)) is None:
+            return None
+        self._is_overriding &= self._reported.mode is Mode.SR
+        passing_m = self._passing_m if self._is_overriding else -math.inf
+        granted_m = self.granted.eoa_m if self.granted else -math.inf
+        track, signalling = territory.track(place.direction), territory.signalling
+        allowed_m = max(granted_m, passing_m + 1e-3)
+        stop = signalling.first_stop(self._train, place.direction, from_m, allowed_m)
+        stops = filter(None, (stop, self._limit))
+        stop = min(stops, key=lambda each: track.view.along(each.at_m), default=None)
+        wanted_m = max(max(place.estimated_m, from_m) + territory.line.rbc.authority_m, granted_m)
+        end = track.end(wanted_m, territory.reach(place.direction, self._origin(place)), stop)
+        if self._is_overriding and signalling.shares_a_block(self._train, place.direction):
+            return None
+        return end if end.eoa_m >= from_m and end.eoa_m > passing_m else None
+
+    def is_outdated(self) -> bool:
+        end, granted, place = self.possible_end(), self.granted, self._reported.place
+        if end is None or place is None:
+            return False
+        if granted is None or self.is_in_doubt:
+            return True
+        track = self._territory.track(place.direction)
+        if not track.upcoming(self._origin(place), granted) <= self._described:
+            return True
+        if end.stop or granted.stop:
+            return end != granted
+        return end.eoa_m - granted.eoa_m > (end.eoa_m - place.estimated_m) / 4
+
+    def message(self) -> Message | None:
+        """Message 3, or 33 when the train has not yet reached its LRBG."""
+        end, place = self.possible_end(), self._reported.place
+        if end is None or place is None:
+            return None
+        track, origin = self._territory.track(place.direction), self._origin(place)
+        self.granted, self.is_in_doubt = end, False
+        self._described = track.upcoming(origin, end)
+        number = 3 if place.origin_m == place.lrbg_m else 33
+        packets = directed(track.packets(origin, end), place.q_dir)
+        return Message(number, measure(place.origin_m, place.shift), packets)
+
+    def proposal(self, place_m: float) -> Message | None:
+        """A request to shorten the authority (3.8.6), which keeps the mode profile."""
+        place = self._reported.place
+        if place is None or self.granted is None:
+            return None
+        track = self._territory.track(place.direction)
+        along_m = track.view.along(place_m)
+        if not place.lrbg_m <= along_m < self.granted.eoa_m:
+            return None
+        end = AuthorityEnd(along_m, along_m, LineSignal("proposed stop", place_m))
+        origin = place.lrbg_origin._replace(free_to_m=self._free_to_m)
+        packets = [track.authority(place.lrbg_m, end), *track.mode_profile(origin, end)]
+        return Message(9, {"NID_LRBG": place.lrbg}, directed(packets, place.q_dir))
+
+    def _origin(self, place: Whereabouts) -> Origin:
+        return place.lrbg_origin._replace(
+            along_m=place.origin_m,
+            cleared_m=place.min_safe_m - self._reported.length_m,
+            free_to_m=self._free_to_m,
+        )
+
+    def _begins_at(self, place: Whereabouts) -> float | None:
+        """The RBC answers for the signals from the train on, or from the border that it nears."""
+        if self._reported.is_in_radio_level:
+            return place.passed_m
+        border = self._territory.track(place.direction).view.border_beyond(place.passed_m)
+        return border.along_m if border and border.entered.has_radio else None
