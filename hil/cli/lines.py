@@ -1,4 +1,4 @@
-"""Commands that answer each line of their input with one line."""
+"""Commands that answer each line of their input."""
 
 import re
 import sys
@@ -8,24 +8,42 @@ import click
 
 from hil.scenario.text import decode
 
+_ONE_BYTE = re.compile(r"(?i)(0x)?[0-9a-f]{1,2},?")
+
 
 def parse_hex(text: str) -> bytes:
-    """As it gets pasted: in either case, with spaces or colons, with 0x."""
-    digits = re.sub(r"(?i)\b0x|[\s:,_-]", "", text)
+    """As it gets pasted: in either case, in quotes, with spaces, commas or colons, with 0x."""
+    bare = text.strip().strip("\"'[]{};")
+    bare = re.sub(r"(?i)(\b0|\\)x([0-9a-f])\b", r"0\2", bare)  # 0x7 is a whole byte
+    digits = re.sub(r"(?i)\b0x|\\x|[\s:,_-]", "", bare)
     if wrong := re.search(r"[^0-9A-Fa-f]", digits):
         raise ValueError(f"{wrong.group()!r} is not a hex digit")
+    if not digits:
+        raise ValueError("there are no hex digits")
     return bytes.fromhex(digits + "0" * (len(digits) % 2))
+
+
+def _input_lines(given: Sequence[str]) -> Sequence[str]:
+    """The arguments, or else standard input up to its last line that is not blank."""
+    if given:
+        is_unquoted_paste = all(map(_ONE_BYTE.fullmatch, given))
+        return [" ".join(given)] if is_unquoted_paste else given
+    text = decode(sys.stdin.buffer.read(), "standard input").rstrip()
+    return re.split(r"\r\n|\r|\n", text) if text else []
 
 
 def answer_each(
     given: Sequence[str],
     answer: Callable[[str], str],
     failure: Callable[[str], str] = "error: {}".format,
+    *,
+    skips_blank: bool = True,
 ) -> None:
     """With no lines given, read standard input. Exits 2 at the end if any line was bad."""
-    lines = given or decode(sys.stdin.buffer.read(), "standard input").splitlines()
     has_failed = False
-    for line in filter(str.strip, lines):
+    for line in _input_lines(given):
+        if skips_blank and not line.strip():
+            continue
         try:
             click.echo(answer(line))
         except ValueError as error:
