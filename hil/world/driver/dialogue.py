@@ -186,5 +186,5 @@ class Dialogue:
                 return {"rbc_id": str(rbc), "phone_number": _RBC_PHONE_NUMBER}
             case WindowName.LEVEL:
                 level = self._level or self._line.level_at(front_m)
-                return {"level": str(level), "ntc": str(self._line.ntc)}
+                return {"level": str(level), "ntc": str(self._line.ntc_at(front_m))}
         return window.fields

@@ -4,16 +4,17 @@ import math
 
 from etcs.units import from_kmh
 from hil.world.train import Train
-from trackside.line import Aspect, Line, LineSignal
+from trackside.line import Line, LineSignal
 
-_SAME_PLACE_M = 10.0
+_AT_SIGNAL_M = 10.0  # how far beyond a signal its balise group may lie
+_EOA_DOUBT_M = 100.0  # how far short of its signal the DMI may show an EOA
 
 
 class Route:
     """`heading` is 1 up the line and -1 down it. `front_m` is the end that leads."""
 
     def __init__(self, train: Train, line: Line) -> None:
-        self.at_stop = {signal.id for signal in line.signals if signal.aspect is Aspect.STOP}
+        self.at_stop = frozenset[str]()
         self._train = train
         self._line = line
         (_, first_end, first), *others = line.speed_steps().spans()
@@ -43,17 +44,18 @@ class Route:
     def can_fetch_authority(self, cab_a_m: float, eoa_m: float, heading: int) -> bool:
         """Whether the signal at the EOA is clear, and its balise group is still to be read."""
         antenna_m = cab_a_m - self._train.antenna_m
-        signals = self._ahead(antenna_m - heading * _SAME_PLACE_M, heading)
+        signals = self._ahead(antenna_m - heading * _AT_SIGNAL_M, heading)
         signal = min(signals, key=lambda each: abs(each.at_m - eoa_m), default=None)
         if signal is None or signal.id in self.at_stop:
             return False
-        if abs(signal.at_m - eoa_m) > _SAME_PLACE_M + 0.1 * abs(eoa_m - antenna_m) + 100:
+        if heading * (signal.at_m - eoa_m) > _EOA_DOUBT_M:
             return False
         return any(
             max(heading * (place_m - antenna_m) for place_m in group.true_places()) > -1
-            and heading * (group.at_m - signal.at_m) <= _SAME_PLACE_M
+            and heading * (group.at_m - signal.at_m) <= _AT_SIGNAL_M
             for group in self._line.balise_groups
         )
 
     def _ahead(self, place_m: float, heading: int) -> list[LineSignal]:
-        return [signal for signal in self._line.signals if heading * (signal.at_m - place_m) >= 0]
+        facing = (signal for signal in self._line.signals if signal.direction.sign == heading)
+        return [signal for signal in facing if heading * (signal.at_m - place_m) >= 0]
