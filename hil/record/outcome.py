@@ -37,7 +37,12 @@ class _TrainOutcome:
 
 
 def _misleads(scenario: Scenario, train: Train) -> bool:
-    """Whether the scenario sets a sensor or a balise further off than is claimed for it."""
+    """Whether the scenario sets a sensor or a balise further off than is claimed for it.
+
+    A telegram or a message given by hand can claim anything.
+    """
+    if any(action.is_by_hand for e in scenario.events for action in (e.balise, e.rbc) if action):
+        return True
     faults = [e.odometry for e in scenario.events if scenario.train_of(e) == train.id]
     scales = [train.odometry.scale, *(fault.scale for fault in faults if fault and fault.scale)]
     noise, claimed = train.odometry.noise_percent / 100, train.odometry.claimed_percent / 100

@@ -7,21 +7,20 @@ from typing import NamedTuple
 import jinja2
 import yaml
 
-from etcs.bits import Bits
 from etcs.entries import BaliseEntry, BrakeEntry, Entry, ModeEntry, NoteEntry, RadioEntry
-from etcs.language import codec
-from etcs.language.explanation import Row, explain
-from etcs.language.wire import LanguageError
+from etcs.language import DecodeError, decode
+from etcs.language.codec import TRACK_TO_TRAIN
+from etcs.language.explanation import Row
 from etcs.terms import etcs_identity
 from hil.record import charts
 from hil.record.entries import EventEntry, LevelEntry, TrackConditionEntry
 from hil.record.history import History, Moment
+from hil.record.messages import MessageReader
 from hil.record.outcome import Outcome
 from trackside.line import Line
 
 _TRAINS_SHOWN = 10
 _ROUTINE_DECODED = 200  # life signs, acknowledgements and plain position reports
-_DIRECTIONS = {each.name: each for each in (codec.TRACK_TO_TRAIN, codec.TRAIN_TO_TRACK)}
 
 
 class _Step(NamedTuple):
@@ -101,39 +100,35 @@ def _as_yaml(values: object) -> str:
 
 
 def _messages(history: History, line: Line) -> list[_Message]:
-    messages, routine = [], 0
+    messages, routine, reader = [], 0, MessageReader()
     for moment, entry in history.messages.items:
-        message = _decode(moment, entry, line)
+        message = _decode(moment, entry, line, reader)
         routine += message.is_routine
         is_brief = message.is_routine and routine > _ROUTINE_DECODED
         messages.append(message._replace(rows=()) if is_brief else message)
     return messages
 
 
-def _decode(moment: Moment, entry: BaliseEntry | RadioEntry, line: Line) -> _Message:
-    data = bytes.fromhex(entry.hex)
+def _decode(
+    moment: Moment, entry: BaliseEntry | RadioEntry, line: Line, reader: MessageReader
+) -> _Message:
+    data, remarks = bytes.fromhex(entry.hex), []
+    try:
+        if isinstance(entry, BaliseEntry):
+            decoded = decode("balise", data)
+        else:
+            decoded = reader.read(entry.direction, data)
+    except DecodeError as error:
+        decoded, remarks = error.partial, [str(error)]
+    rows, remarks = decoded.rows, [*remarks, *decoded.warnings]
+    numbers = [row.raw for row in rows if row.name == "NID_PACKET" and row.raw != 255]
     if isinstance(entry, BaliseEntry):
         group = charts.group_name(line, etcs_identity(entry.country, entry.group))
-        source, title = "Balise", f"Group {group}, balise {entry.index}"
-        direction = codec.TRACK_TO_TRAIN
+        source, title, is_routine = "Balise", f"Group {group}, balise {entry.index}", False
     else:
-        direction = _DIRECTIONS[entry.direction]
-        source = "RBC" if direction is codec.TRACK_TO_TRAIN else "Train"
-        title = f"{entry.message} {direction.messages[entry.message].name}"
-    try:
-        content = (
-            codec.decode_telegram(Bits.from_bytes(data))
-            if isinstance(entry, BaliseEntry)
-            else codec.decode_message(data, direction)
-        )
-    except LanguageError as error:
-        return _Message(moment, source, f"{title}: {error}", entry.hex, (), False)
-    numbers = [packet.number for packet in content.packets]
-    is_routine = (
-        isinstance(entry, RadioEntry) and entry.message in (24, 136, 146) and numbers in ([], [0])
-    )
+        source = "RBC" if entry.direction == TRACK_TO_TRAIN.name else "Train"
+        title = f"{entry.message} {rows[0].meaning}"
+        is_routine = entry.message in (24, 136, 146) and numbers in ([], [0]) and not remarks
     if numbers:
         title += f" (packet{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))})"
-    return _Message(
-        moment, source, title, entry.hex, explain(content.fields, direction), is_routine
-    )
+    return _Message(moment, source, ": ".join([title, *remarks[:1]]), entry.hex, rows, is_routine)

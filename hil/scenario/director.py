@@ -1,6 +1,7 @@
 """Sets off a scenario's events for one train."""
 
 from collections import Counter, defaultdict
+from contextlib import suppress
 from heapq import heappop, heappush
 from typing import Any
 
@@ -8,11 +9,17 @@ from msgspec import structs, to_builtins
 
 from etcs.component import Component, Routed, Signal, Tick
 from etcs.entries import RadioEntry, seconds
+from etcs.language import DecodeError
 from etcs.language.codec import TRAIN_TO_TRACK
 from etcs.signals import AcceptedMessage, Cab, DeskSwitches, ModeChange
+from etcs.terms import UNKNOWN_LRBG
 from etcs.units import NEVER, microseconds
 from hil.record.entries import EventEntry
+from hil.record.messages import MessageReader, first_value
+from hil.scenario import by_hand
+from hil.scenario.actions import BaliseAction, RbcAction, TrainDataAction
 from hil.scenario.model import ACTIONS, TRIGGERS, Event, Scenario, named
+from hil.world.air_gap import BaliseFault
 from hil.world.vehicle import TrueMotion
 
 _Happening = tuple[str, object]  # a trigger's key and value
@@ -34,6 +41,10 @@ class Director(Component):
             else:
                 self._book(microseconds(event.at_s + event.after_s), number)
         self._places = sorted({event.at_m for event in self._events if event.at_m is not None})
+        self._line = scenario.line
+        self._answers_by_hand = any(event.rbc and event.rbc.fields for event in self._events)
+        self._lrbg = UNKNOWN_LRBG  # the last that the train reported
+        self._stamps: dict[int, int] = {}
         self._cab = self._train.cab
         self._last: TrueMotion | None = None
         self.handlers = {
@@ -62,8 +73,15 @@ class Director(Component):
             self._happen(now, ("on_message", message.data[0]))
 
     def _on_radio_entry(self, now: int, entry: RadioEntry) -> None:
-        if entry.direction == TRAIN_TO_TRACK.name:
-            self._happen(now, ("on_message", entry.message))
+        if entry.direction != TRAIN_TO_TRACK.name:
+            return
+        if self._answers_by_hand:
+            with suppress(DecodeError):
+                decoded = MessageReader().read(entry.direction, bytes.fromhex(entry.hex))
+                self._stamps[entry.message] = first_value(decoded, "T_TRAIN") or 0
+                lrbg = first_value(decoded, "NID_LRBG")
+                self._lrbg = self._lrbg if lrbg is None else lrbg
+        self._happen(now, ("on_message", entry.message))
 
     def _on_switches(self, now: int, switches: DeskSwitches) -> None:
         if switches.cab is not Cab.NONE:
@@ -101,9 +119,25 @@ class Director(Component):
         given: dict[str, Any] = {
             field.name: to_builtins(value)
             for field in structs.fields(action)
-            if (value := getattr(action, field.name)) is not field.default
+            if (value := getattr(action, field.name)) != field.default
         }
         self.emit(EventEntry(seconds(now), self._train.id, name, given))
-        signal: Signal = event.train_data.change() if event.train_data else action
+        signal = self._signal_for(action)
         for train in self._all_trains if event.balise else [self._train.id]:
             self.emit(Routed(train, signal))
+
+    def _signal_for(self, action: Any) -> Signal:
+        match action:
+            case BaliseAction(fault=None):
+                (group,) = self._line.groups_named(action.group, action.country)
+                return by_hand.telegram_order(action, self._line, group)
+            case BaliseAction(fault=fault) if fault:
+                return BaliseFault(action.group, fault, action.index, action.country)
+            case RbcAction(is_by_hand=True):
+                return by_hand.message_order(action, self._lrbg, self._stamps)
+            case RbcAction():
+                return action.order
+            case TrainDataAction():
+                return action.change()
+        assert isinstance(action, Signal)
+        return action

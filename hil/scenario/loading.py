@@ -7,6 +7,9 @@ from msgspec import structs
 
 from etcs.dmi import Button
 from etcs.language.codec import TRACK_TO_TRAIN, TRAIN_TO_TRACK
+from etcs.terms import UNKNOWN_LRBG
+from hil.scenario import by_hand
+from hil.scenario.actions import BaliseAction, RbcAction
 from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.checks import Checks, check_steps
 from hil.scenario.line_checks import check_line, rbc_order_fault
@@ -15,6 +18,7 @@ from hil.world.driver import menus
 from hil.world.driver.orders import DriverOrder, as_typed
 from onboard.kernel.modes.table import TRANSITIONS
 from trackside.line import Blocks, Line
+from trackside.rbc.rbc import RbcOrder
 
 
 def load_scenario(path: Path) -> Scenario:
@@ -89,7 +93,7 @@ class _Checks(Checks):
         if len(actions := named(event, ACTIONS)) != 1:
             self._fail(path, f"an event needs one action: {', '.join(ACTIONS)}")
         ((name, action),) = actions.items()
-        if all(getattr(action, each.name) is each.default for each in structs.fields(action)):
+        if all(getattr(action, each.name) == each.default for each in structs.fields(action)):
             keys = ", ".join(action.__struct_fields__)
             self._fail((*path, name), f"this {name} action does nothing; its keys are {keys}")
         self._known((*path, "train"), "train", event.train, self._train_names())
@@ -98,12 +102,38 @@ class _Checks(Checks):
         if event.signal:
             signals = [signal.id for signal in self._line.signals]
             self._known((*path, "signal", "id"), "signal", event.signal.id, signals)
-        if fault := event.balise:
-            sizes = {group.id: group.balises for group in self._line.balise_groups}
-            self._known((*path, "balise", "group"), "balise group", fault.group, sizes)
-            self._known((*path, "balise", "index"), "index", fault.index, range(sizes[fault.group]))
-        if event.rbc and (cause := rbc_order_fault(event.rbc, self._line)):
-            self._fail((*path, "rbc"), cause)
+        try:
+            if event.balise:
+                self._balise_action((*path, name), event.balise)
+            if event.rbc:
+                self._rbc_action((*path, name), event.rbc)
+        except by_hand.ContentError as error:
+            self._fail((*path, name, *error.path), str(error))
+
+    def _balise_action(self, path: KeyPath, action: BaliseAction) -> None:
+        line = self._line
+        numbers = dict.fromkeys(group.id for group in line.balise_groups)
+        self._known((*path, "group"), "balise group", action.group, numbers)
+        countries = [line.country_of(group) for group in line.groups_named(action.group)]
+        what = f"balise group {action.group} in country"
+        self._known((*path, "country"), what, action.country, countries)
+        group, *others = line.groups_named(action.group, action.country)
+        if others:
+            self._fail((*path, "group"), f"several countries have a group {group.id}: add country")
+        self._known((*path, "index"), "index", action.index, range(group.balises))
+        if len(named(action, ("fault", "hex", "fields"))) != 1:
+            self._fail(path, "a balise action needs one of fault, hex and fields")
+        if action.is_by_hand:
+            by_hand.telegram_order(action, self._line, group)
+
+    def _rbc_action(self, path: KeyPath, action: RbcAction) -> None:
+        if not action.is_by_hand:
+            if cause := rbc_order_fault(action.order, self._line):
+                self._fail(path, cause)
+        elif len(named(action, ("hex", "fields"))) > 1 or action.order != RbcOrder():
+            self._fail(path, "an rbc action takes one of hex, fields and an order")
+        else:
+            by_hand.message_order(action, UNKNOWN_LRBG, {})
 
     def _expectation(self, path: KeyPath, expected: Expectation) -> None:
         if len(named(expected, SUBJECTS)) != 1:

@@ -5,15 +5,14 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct
 
 from etcs.terms import Level, Mode
-from hil.scenario.actions import GnssChange, TrainDataAction
-from hil.world.air_gap import BaliseFault
+from hil.scenario.actions import BaliseAction, GnssChange, RbcAction, TrainDataAction
 from hil.world.driver.orders import DriverOrder
 from hil.world.radio import RadioFault, RadioSettings
 from hil.world.sensors import OdometryFault
 from hil.world.train import Train
 from hil.world.vehicle import Tow
 from trackside.line import Line, Name, Place
-from trackside.rbc.rbc import RbcOrder, SignalOrder
+from trackside.rbc.rbc import SignalOrder
 
 Time = Annotated[float, Meta(ge=0, le=1e9)]
 MessageNumber = Annotated[int, Meta(ge=0, le=255)]
@@ -39,10 +38,10 @@ class Event(Struct, frozen=True, omit_defaults=True):
     train: Name | None = None
     driver: DriverOrder | None = None
     radio: RadioFault | None = None
-    balise: BaliseFault | None = None
+    balise: BaliseAction | None = None
     odometry: OdometryFault | None = None
     signal: SignalOrder | None = None
-    rbc: RbcOrder | None = None
+    rbc: RbcAction | None = None
     gnss: GnssChange | None = None
     tow: Tow | None = None
     train_data: TrainDataAction | None = None

@@ -50,3 +50,15 @@ def _utf8_or_windows(data: bytes, source: str) -> str:
         line = text.count("\n", 0, stray.start()) + 1
         _log.warning("warning: %s:%d: not UTF-8, so read as Windows-1252", source, line)
     return _STRAY_BYTE.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text)
+
+
+def parse_hex(text: str) -> bytes:
+    """As it gets pasted: in either case, in quotes, with spaces, commas or colons, with 0x."""
+    bare = text.strip().strip("\"'[]{};")
+    bare = re.sub(r"(?i)(\b0|\\)x([0-9a-f])\b", r"0\2", bare)  # 0x7 is a whole byte
+    digits = re.sub(r"(?i)\b0x|\\x|[\s:,_-]", "", bare)
+    if wrong := re.search(r"[^0-9A-Fa-f]", digits):
+        raise ValueError(f"{wrong.group()!r} is not a hex digit")
+    if not digits:
+        raise ValueError("there are no hex digits")
+    return bytes.fromhex(digits + "0" * (len(digits) % 2))

@@ -31,9 +31,35 @@ def refusal(tmp_path, *args):
     return result.stderr
 
 
+ACTION = "signal: {id: S1, aspect: stop}"
+BAD_ACTIONS = {
+    "driver: {press: shunt}": "press must be acknowledge, enter,",
+    "driver: {enter: {kmh: 5, days: 1}}": "no form has all of kmh, days",
+    "driver: {press: start, enter: {kmh: 5}}": "start opens no form",
+    "driver: {press: level, enter: {kmh: 5}}": "no field of level named kmh; there are: level, ntc",
+    "driver: {drive_m: 5, drive_to_m: 9}": "give only one of",
+    "driver: {drive_to_m: 9000}": "the stop at 9000 m is off the line",
+    "train_data: {max_kmh: 33}": "max_kmh must be a multiple of 5",
+    "balise: {group: 1}": "needs one of fault, hex and fields",
+    "balise: {group: 1, country: 4, fault: none}": "no balise group 1 in country 4",
+    "balise: {group: 1, hex: 12G4}": "'G' is not a hex digit",
+    f"balise: {{group: 1, hex: {'F' * 220}}}": "a balise holds 830 bits",
+    "balise: {group: 1, fields: {N_PIG: 8}}": "N_PIG has 3 bits, which cannot hold 8",
+    "balise: {group: 1, fields: {N_PIG: one}}": "N_PIG must be a whole number, not 'one'",
+    "rbc: {fields: {NID_EM: 1}}": "begin with NID_MESSAGE",
+    "rbc: {fields: {NID_MESSAGE: 16}}": "expected NID_EM, but the fields end",
+    "rbc: {hex: '10', emergency_stop: revoke}": "takes one of hex, fields and an order",
+}
+
+
 @pytest.mark.parametrize(
     ("right", "wrong", "line", "cause"),
     [
+        *((ACTION, wrong, 16, cause) for wrong, cause in BAD_ACTIONS.items()),
+        (ACTION, "rbc: {fields: [\n{NID_MESSAGE: 16},\n[NID_ME, 1]]}", 18, "NID_EM, not NID_ME"),
+        ("at_s: 1,", "on_message: 99,", 16, "there is no radio message 99"),
+        ("at_s: 1,", "at_s: 1, occurrence: 2,", 16, "a time comes only once"),
+        ("start_m: 300", "start_m: 300, level: 1, levels: [2]", 14, "not fitted for level 1"),
         ("length_m", "lenght_m", 6, "unknown key 'lenght_m' in line; did you mean 'length_m'?"),
         ("at_m: 350", "at_m: 5350", 9, "balise group 1 at 5350 m is off the line"),
         ("at_m: 350", "at_m: 4999", 9, "a balise of group 1 at 5002 m is off the line"),
