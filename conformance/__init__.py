@@ -1,0 +1,1 @@
+"""Generates docs/conformance.md from the clause marks on the tests."""
