@@ -165,17 +165,20 @@ def _kr_values(length_m: int, factor: float) -> Values:
     return {"L_NVKRINT": KR_LENGTHS_M.index(length_m), "M_NVKRINT": _raw("M_NVKRINT", factor)}
 
 
-def from_packet(packet: Packet) -> NationalValues:
-    scale = packet["Q_SCALE"]
-    values = {name: _physical(name.upper(), packet[name.upper()], scale) for name in _PLAIN}
-    if packet["Q_NVKINT"]:
+def from_packet(packet: Packet, held: NationalValues = DEFAULT_VALUES) -> NationalValues:
+    """A packet of version 1 lacks some values, and those that are `held` stay (6.6.3.2)."""
+    scale, given = packet["Q_SCALE"], [name for name in _PLAIN if name.upper() in packet.values]
+    values = {name: _physical(name.upper(), packet[name.upper()], scale) for name in given}
+    if packet.values.get("Q_NVKINT") == 0:
+        values |= {name: getattr(DEFAULT_VALUES, name) for name in _FACTORS}
+    elif "Q_NVKINT" in packet.values:
         values["m_nvkvint"] = tuple(_kv_set(each) for each in packet["kv_sets"])
         values["m_nvkrint"] = tuple(
             (KR_LENGTHS_M[step["L_NVKRINT"]], _physical("M_NVKRINT", step["M_NVKRINT"]))
             for step in packet["kr_steps"]
         )
         values["m_nvktint"] = _physical("M_NVKTINT", packet["M_NVKTINT"])
-    return NationalValues(**values)
+    return structs.replace(held, **values)
 
 
 def _kv_set(values: Values) -> KvSet:

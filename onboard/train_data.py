@@ -1,7 +1,7 @@
 """Train data (3.18.3.2) and the on-board's configuration for its vehicle."""
 
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct
 
@@ -44,6 +44,9 @@ class TractionSystem(Struct, frozen=True):
     country: Annotated[int, Meta(ge=0, le=1023)] = 0  # NID_CTRACTION
 
 
+CantDeficiency = Literal[80, 100, 130, 150, 165, 180, 210, 225, 245, 275, 300]
+AxleLoad = Literal["A", "HS17", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "D4XL", "E4", "E5"]
+LoadingGauge = Literal["other", "G1", "GA", "GB", "GC"]
 _AtMost31 = Meta(max_length=31)
 
 
@@ -59,11 +62,9 @@ class TrainData(Struct, frozen=True, kw_only=True):
     traction_cut_off_interface: bool = False
     antenna_m: Annotated[float, Meta(ge=0, le=100)] = 3.0  # behind the front of cab A
     normal_service: NormalService | None = None  # None: half the full service brake
-    cant_deficiency_mm: Literal[80, 100, 130, 150, 165, 180, 210, 225, 245, 275, 300] = 80
-    axle_load_category: Literal[
-        "A", "HS17", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "D4XL", "E4", "E5"
-    ] = "A"
-    loading_gauge: Literal["other", "G1", "GA", "GB", "GC"] = "G1"
+    cant_deficiency_mm: CantDeficiency = 80
+    axle_load_category: AxleLoad = "A"
+    loading_gauge: LoadingGauge = "G1"
     airtight: bool = False
     traction_systems: Annotated[tuple[TractionSystem, ...], _AtMost31] = ()
     national_systems: Annotated[tuple[Annotated[int, Meta(ge=0, le=255)], ...], _AtMost31] = (0,)
@@ -77,3 +78,18 @@ class TrainData(Struct, frozen=True, kw_only=True):
         """NC_TRAIN."""
         order = (BrakePosition.FREIGHT_P, BrakePosition.FREIGHT_G, BrakePosition.PASSENGER_P)
         return 1 << order.index(self.brake_position)
+
+    @property
+    def cant_deficiency_category(self) -> int:
+        """NC_CDTRAIN."""
+        return get_args(CantDeficiency).index(self.cant_deficiency_mm)
+
+    @property
+    def axle_load_rank(self) -> int:
+        """M_AXLELOADCAT."""
+        return get_args(AxleLoad).index(self.axle_load_category)
+
+    @property
+    def loading_gauge_code(self) -> int:
+        """M_LOADINGGAUGE."""
+        return get_args(LoadingGauge).index(self.loading_gauge)

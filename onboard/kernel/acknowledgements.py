@@ -33,3 +33,16 @@ class Acknowledgements:
     def overdue(self) -> str | None:
         late = [s for s, deadline in self._deadlines.items() if self._clock.has_reached(deadline)]
         return late[0] if late else None
+
+    def is_pending(self, subject: str) -> bool:
+        return subject in self._deadlines
+
+    def keep(self, subject: str, *, asking: bool) -> None:
+        """Ask for as long as something lasts."""
+        if asking:
+            self.request(subject)
+        else:
+            self.withdraw_request(subject)
+
+    def clear(self) -> None:
+        self._deadlines.clear()

@@ -2,34 +2,40 @@
 
 from etcs.signals import BrakeCommand
 from etcs.terms import Mode
+from onboard.kernel import protection
+from onboard.kernel.procedures import texts
 from onboard.kernel.state import OnBoard
 
 _RELEASED = BrakeCommand()
+_SUBJECT = "brake"
 
 
 def supervise(ob: OnBoard) -> None:
     if ob.stopping_for and ob.at_standstill:  # 3.14.1.6
         ob.stopping_for = ""
         ob.shorten_to_train()
+    if ob.held_brake and ob.acknowledged == _SUBJECT and ob.at_standstill:  # 3.14.1.5
+        ob.withdraw_text(ob.held_brake.reason.capitalize())
+        ob.held_brake = None
+        protection.restart(ob)
+    ob.acknowledgements.keep(_SUBJECT, asking=ob.held_brake is not None and ob.at_standstill)
 
 
 def command(ob: OnBoard) -> BrakeCommand:
     if ob.mode is Mode.IS:
         return _RELEASED
-    monitor = ob.monitor
-    emergency_for = _mode_reason(ob) or (monitor.reason if monitor.commands_emergency else "")
-    service_for = _service_reason(ob)
+    emergency_for, service_for = _emergency_reason(ob), _service_reason(ob)
     if not ob.train.service_brake_interface:  # 3.13.10.2.3
         emergency_for, service_for = emergency_for or service_for, ""
     return BrakeCommand(
         bool(service_for),
         bool(emergency_for),
-        monitor.traction_cut_off,
+        ob.monitor.traction_cut_off,
         emergency_for or service_for,
     )
 
 
-def _mode_reason(ob: OnBoard) -> str:
+def _emergency_reason(ob: OnBoard) -> str:
     match ob.mode:
         case Mode.NP:
             return "no power"
@@ -37,7 +43,11 @@ def _mode_reason(ob: OnBoard) -> str:
             return f"system failure: {ob.trip_reason}"
         case Mode.TR:
             return f"trip: {ob.trip_reason}"
-    return ""
+    if ob.held_brake and ob.held_brake.is_emergency:
+        return ob.held_brake.reason
+    if ob.track_texts and texts.demands(ob, texts.EMERGENCY_BRAKE):
+        return "text not acknowledged"
+    return ob.monitor.reason if ob.monitor.commands_emergency else ""
 
 
 def _service_reason(ob: OnBoard) -> str:
@@ -45,4 +55,8 @@ def _service_reason(ob: OnBoard) -> str:
         return f"{subject} not acknowledged"
     if ob.contact.is_braking:
         return "radio contact lost"
+    if ob.held_brake and not ob.held_brake.is_emergency:
+        return ob.held_brake.reason
+    if ob.track_texts and texts.demands(ob, texts.SERVICE_BRAKE):
+        return "text not acknowledged"
     return ob.stopping_for or (ob.monitor.reason if ob.monitor.commands_service else "")

@@ -3,31 +3,93 @@
 from collections.abc import Callable
 from typing import Any
 
+from msgspec import structs
+
 from etcs.component import CYCLE, Component, Signal, Tick
 from etcs.dmi import DriverInput
-from etcs.signals import BaliseRead, BrakeCommand, Cab, Odometry, RadioIndication, TrainInputs
+from etcs.signals import (
+    BaliseRead,
+    BrakeCommand,
+    Cab,
+    Integrity,
+    Odometry,
+    RadioIndication,
+    TrainDataChange,
+    TrainInputs,
+)
+from etcs.terms import Mode
 from etcs.units import MILLISECOND
-from onboard.kernel import brakes, outputs, speed_supervision
+from onboard.kernel import brakes, outputs, protection, speed_supervision
 from onboard.kernel.balises import reception as balises
 from onboard.kernel.dialogue import interaction
+from onboard.kernel.information import geography, national, routing
 from onboard.kernel.modes import switching
-from onboard.kernel.procedures import mission, mode_profile, trip
-from onboard.kernel.radio import contact, reporting
+from onboard.kernel.odometer import LONGEST_SILENCE
+from onboard.kernel.procedures import (
+    authority_timers,
+    level_crossings,
+    mission,
+    mode_profile,
+    override,
+    reversing,
+    shunting,
+    texts,
+    track_conditions,
+    train_data,
+    trip,
+)
+from onboard.kernel.radio import contact, reporting, sessions
 from onboard.kernel.radio import reception as radio
 from onboard.kernel.state import OnBoard
+from onboard.kernel.stored import Event, Fault
+from onboard.kernel.track import TrackData
 from onboard.train_data import TrainData
 
 _ODOMETRY_GRACE = 20 * MILLISECOND  # so that a sample on time sets the pace, not the kernel's tick
 _COMMAND_REPEAT = 400 * MILLISECOND
 
-_SUPERVISORS = (
+
+def _watch_odometry(ob: OnBoard) -> None:
+    """The fault is remembered, because SL and NL have no transition to SF (4.4.6.1.6)."""
+    if not ob.has_safety_fault and ob.clock.has_reached(ob.odometer.heard_at + LONGEST_SILENCE + 1):
+        ob.has_safety_fault = True
+        ob.errors.append(Fault.SAFETY_CRITICAL)
+
+
+def _turn_round(ob: OnBoard) -> None:
+    """3.6.1.5 and 5.12. All that was stored for the other direction goes."""
+    ob.position.face(-ob.position.orientation)
+    ob.track = TrackData()
+    ob.next_national = ob.confirmed_rear = None
+    ob.track_texts, ob.reports.places = [], []
+    geography.turn_round(ob)
+
+
+_BEFORE_THE_MODE = (
+    _watch_odometry,
     balises.supervise,
-    radio.supervise,
+    routing.release_buffers,
+    national.supervise,
+    sessions.supervise,
     contact.supervise,
+    authority_timers.supervise,
     brakes.supervise,
+    protection.supervise,
     mission.supervise,
+    train_data.supervise,
     mode_profile.supervise,
+    shunting.supervise,
+    override.supervise,
+    reversing.supervise,
+    level_crossings.supervise,
     trip.supervise,
+)
+_AFTER_THE_MODE = (
+    override.end_if_used_up,
+    speed_supervision.supervise,
+    texts.supervise,
+    track_conditions.supervise,
+    geography.supervise,
 )
 
 
@@ -45,6 +107,7 @@ class Kernel(Component):
             BaliseRead: self._in_service(balises.on_balise),
             RadioIndication: self._in_service(radio.on_indication),
             DriverInput: self._in_service(interaction.on_input),
+            TrainDataChange: self._in_service(interaction.on_train_data_change),
         }
 
     def _on_tick(self, now: int, _: Tick) -> None:
@@ -60,7 +123,15 @@ class Kernel(Component):
         self._show_position(now + CYCLE + _ODOMETRY_GRACE)
 
     def _on_train_inputs(self, now: int, inputs: TrainInputs) -> None:
-        self._ob.inputs = inputs
+        ob = self._ob
+        if {ob.inputs.cab, inputs.cab} == {Cab.A, Cab.B}:  # one desk closes before the other opens
+            self._on_train_inputs(now, structs.replace(inputs, cab=Cab.NONE))
+        if inputs.integrity is Integrity.LOST and ob.inputs.integrity is not Integrity.LOST:
+            ob.confirmed_rear = None
+            ob.events.add(Event.REPORT_DUE)  # 3.6.5.1.4 d
+        ob.inputs = inputs
+        if ob.desk_is_open and (inputs.cab is Cab.A) != (ob.position.orientation > 0):
+            _turn_round(ob)
         self._begin(now)
         self._finish()
 
@@ -76,17 +147,17 @@ class Kernel(Component):
     def _begin(self, now: int) -> None:
         ob = self._ob
         ob.clock.advance(now)
-        if ob.desk_is_open and ob.authority is None:  # 3.6.1.5
-            ob.position.face(1 if ob.inputs.cab is Cab.A else -1)
         ob.locate()
 
     def _finish(self) -> None:
         ob = self._ob
-        if ob.mode not in outputs.OUT_OF_SERVICE:
-            for supervise in _SUPERVISORS:
-                supervise(ob)
+        if ob.mode is Mode.NP:
+            mission.watch_cold_movement(ob)
+        for supervise in _BEFORE_THE_MODE if ob.mode not in outputs.OUT_OF_SERVICE else ():
+            supervise(ob)
         switching.switch(ob)
-        speed_supervision.supervise(ob)
+        for supervise in _AFTER_THE_MODE:
+            supervise(ob)
         command, now = brakes.command(ob), ob.clock.now
         if command != self._command or now >= self._commanded_at + _COMMAND_REPEAT:
             self._command, self._commanded_at = command, now

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from etcs.language.content import BOTH_DIRECTIONS, NOMINAL, Packet
 from etcs.terms import split_identity
 from onboard.kernel.position import Lrbg
+from onboard.kernel.radio.session import Session
 
 
 class Origin(NamedTuple):
@@ -14,6 +15,11 @@ class Origin(NamedTuple):
     direction: int = 0  # as in Lrbg
     country: int = 0
     packets: Sequence[Packet] = ()  # all that came with it and holds for this direction
+    time: int = 0  # when its timers start (3.8.4.2.1)
+    session: Session | None = None
+    group: int | None = None  # the balise group that sent it
+    is_infill: bool = False
+    doubt_removed: tuple[float, float] | None = None  # from an unlinked group: see Restriction
 
     @classmethod
     def of(cls, group: Lrbg | None, *, by_radio: bool) -> "Origin":

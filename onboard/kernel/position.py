@@ -30,6 +30,7 @@ class Lrbg:
     direction: int = 0  # 1: its nominal direction is the train's orientation; -1; 0: not known
     passed_forward: bool = True
     previous: int = UNKNOWN_LRBG  # 3.4.2.3.3
+    is_ambiguous: bool = False  # reported with different previous groups
 
 
 class Position:
@@ -79,7 +80,10 @@ class Position:
 
     def mark_reported(self) -> None:
         if self.is_known:
-            self._reported.pop(self.lrbg.identity, None)
+            if before := self._reported.pop(self.lrbg.identity, None):
+                self.lrbg.is_ambiguous = (
+                    before.is_ambiguous or before.previous != self.lrbg.previous
+                )
             self._reported[self.lrbg.identity] = self.lrbg
             if len(self._reported) > _REMEMBERED_LRBGS:
                 del self._reported[next(iter(self._reported))]

@@ -2,16 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from enum import Enum, IntEnum, auto
-from typing import Generic, TypeVar
 
 from etcs.component import Signal
-from etcs.dmi import Supervision, WindowName
+from etcs.dmi import Supervision
 from etcs.national_values import DEFAULT_VALUES, NationalValues
 from etcs.signals import Cab, Notice, TrainInputs
 from etcs.terms import RADIO_LEVELS, Level, Mode
-from etcs.units import SECOND
 from onboard.kernel.acknowledgements import Acknowledgements
 from onboard.kernel.authority import Authority
 from onboard.kernel.balises.linking import Linking
@@ -19,103 +15,34 @@ from onboard.kernel.balises.passage import Collector
 from onboard.kernel.clock import Clock
 from onboard.kernel.odometer import Odometer
 from onboard.kernel.position import Position
-from onboard.kernel.profile import Profile
 from onboard.kernel.radio.session import Contact, Session, Transmitter
+from onboard.kernel.stored import (
+    AuthorityRequests,
+    ContactSupervision,
+    Datum,
+    Dialogue,
+    Event,
+    Fault,
+    Geography,
+    Handover,
+    HeldBrake,
+    LevelOrder,
+    NationalSet,
+    Override,
+    ReportParameters,
+    Request,
+    Shunting,
+    StaffResponsible,
+    SupportedLevel,
+    TrackText,
+)
 from onboard.kernel.supervision.monitor import SpeedMonitor
 from onboard.kernel.supervision.plan import Plan
+from onboard.kernel.track import ConditionKind, TrackData
 from onboard.train_data import TrainData
 
 _STANDSTILL_MPS = 0.01
 _TEXTS_SHOWN = 5
-
-T = TypeVar("T")
-
-
-class Event(Enum):
-    """Something that holds for one cycle."""
-
-    NEW_LRBG = auto()
-    REPORT_DUE = auto()
-    LINKING_TRIP = auto()
-    WRONG_BALISE_DIRECTION = auto()
-    UNSUPPORTED_BALISE_VERSION = auto()
-    STOP_IF_IN_SR = auto()
-    UNCONDITIONAL_STOP = auto()
-    CONTACT_TRIP = auto()
-
-
-class Fault(IntEnum):
-    """M_ERROR."""
-
-    LINKING = 0
-    LINKED_GROUP = 1
-    UNLINKED_GROUP = 2
-    RADIO_MESSAGE = 3
-    RADIO_SEQUENCE = 4
-    RADIO_CONTACT = 5
-    DOUBLE_LINKING = 7
-
-
-class Request(IntEnum):
-    """The bits of Q_MARQSTREASON."""
-
-    START = 1
-    DESCRIPTION_DELETED = 8
-
-
-@dataclass
-class Datum(Generic[T]):
-    """Unknown, invalid or valid (5.4.2.1)."""
-
-    value: T | None = None
-    is_valid: bool = False
-
-    def set(self, value: T) -> None:
-        self.value, self.is_valid = value, True
-
-    def invalidate(self) -> None:
-        self.is_valid = False
-
-    def delete(self) -> None:
-        self.value, self.is_valid = None, False
-
-
-@dataclass
-class ContactSupervision:
-    """3.16.3.4."""
-
-    last_message_at: int = 0
-    has_expired: bool = False
-    has_reconnected: bool = False
-    is_braking: bool = False
-
-
-@dataclass
-class ReportParameters:
-    """Packet 58, and the last report that it counts from."""
-
-    every_us: int | None = None
-    every_m: float = math.inf
-    at_each_lrbg: bool = True
-    last_at: int = 0
-    last_odometer_m: float = 0.0
-
-
-@dataclass
-class AuthorityRequests:
-    """Packet 57, and the request that is open."""
-
-    repeat_us: int | None = 60 * SECOND
-    reasons: int = 0
-    due: int | None = None
-
-
-@dataclass
-class Dialogue:
-    window: WindowName = WindowName.DEFAULT
-    error: str = ""
-    unconfirmed: TrainData | None = None
-    in_start_of_mission: bool = False
 
 
 class OnBoard:
@@ -132,21 +59,44 @@ class OnBoard:
 
         self.configured_train = train
         self.train_data = Datum[TrainData]()
+        self.changed_train: tuple[TrainData, bool] | None = None  # and whether to validate it
         self.driver_id = Datum[str]()
         self.running_number = Datum[str]()
-        self.level = Datum[Level]()
         self.rbc = Datum[Contact]()
+        self.radio_network = ""
+        self.is_on_mission = False
+
+        self.level = Datum[Level]()
+        self.ntc: int | None = None
+        self.supported_levels = Datum[tuple[SupportedLevel, ...]]()
+        self.level_order: LevelOrder | None = None
+        self.radio_area_ends: float | None = None  # to report when the whole train has left it
 
         self.national: NationalValues = DEFAULT_VALUES
+        self.national_countries: frozenset[int] = frozenset()
+        self.next_national: NationalSet | None = None
+        self.balise_covers: dict[tuple[int, int], int] = {}  # country and marker: valid until
+
         self.linking = Linking()
-        self.speeds = Profile()
-        self.gradients = Profile()
+        self.track = TrackData()
         self.authority: Authority | None = None
-        self.sr_end: float | None = None
         self.emergency_stops: set[int] = set()
+        self.sr = StaffResponsible()
+        self.shunting = Shunting()
+        self.override: Override | None = None
+        self.track_ahead_free: tuple[float, float] | None = None
+        self.track_texts: list[TrackText] = []
+        self.geography = Geography()
+        self.has_generic_ls_marker = False
+        self.lssma_shown_from: int | None = None
+        self.driver_says_slippery = False
+        self.shows_tunnel_areas = False
+        self.confirmed_rear: float | None = None  # by the driver (3.6.5.2)
 
         self.transmitter = Transmitter(engine, self.clock, emit)
-        self.session: Session | None = None
+        self.sessions: list[Session] = []
+        self.session: Session | None = None  # the one with the supervising RBC
+        self.handover: Handover | None = None
         self.connection_has_failed = False
         self.contact = ContactSupervision()
         self.reports = ReportParameters()
@@ -158,11 +108,17 @@ class OnBoard:
         self.acknowledgements = Acknowledgements(self.clock)
         self.acknowledged: str | None = None  # in this cycle
         self.texts: tuple[str, ...] = ()
+        self.shown_conditions: tuple[str, ...] = ()
 
         self.plan: Plan | None = None
         self.monitor = SpeedMonitor()
         self.supervision: Supervision | None = None
         self.stopping_for = ""  # a service brake that holds until standstill
+        self.held_brake: HeldBrake | None = None
+        self.odometer_at_mode_entry = 0.0
+        self.roll_origins = (0.0, 0.0)  # for movement towards cab A, and towards cab B
+        self.has_moved_cold = False
+        self.has_safety_fault = False
         self.trip_reason = ""
 
         self.speed = 0.0
@@ -189,6 +145,18 @@ class OnBoard:
         )
 
     @property
+    def min_safe_antenna(self) -> float:
+        return self.front.min_safe - self.antenna_offset
+
+    @property
+    def min_safe_rear(self) -> float:
+        return self.front.min_safe - self.train.length_m
+
+    @property
+    def moves_backward(self) -> bool:
+        return self.speed > 0 and self.odometry.speed_mps * self.position.orientation < 0
+
+    @property
     def at_standstill(self) -> bool:
         return self.speed == 0
 
@@ -199,6 +167,17 @@ class OnBoard:
     @property
     def in_radio_level(self) -> bool:
         return self.level.value in RADIO_LEVELS
+
+    @property
+    def in_etcs_level(self) -> bool:
+        return self.in_radio_level or self.level.value is Level.L1
+
+    @property
+    def in_radio_hole(self) -> bool:
+        return any(
+            each.kind is ConditionKind.RADIO_HOLE and each.start <= self.front.estimated <= each.end
+            for each in self.track.conditions
+        )
 
     @property
     def established(self) -> Session | None:
@@ -216,12 +195,20 @@ class OnBoard:
             self.texts = (*self.texts, text)[-_TEXTS_SHOWN:]
             self.emit(Notice("dmi", text))
 
+    def withdraw_text(self, text: str) -> None:
+        self.texts = tuple(each for each in self.texts if each != text)
+
+    def hold_brake(self, reason: str, *, is_emergency: bool = False) -> None:
+        if self.held_brake is None:
+            self.held_brake = HeldBrake(reason, is_emergency)
+            self.tell_driver(reason.capitalize())
+
     def brake_to_standstill(self, reason: str) -> None:
         self.stopping_for = reason
         self.tell_driver(reason.capitalize())
 
     def request_authority(self, reason: Request) -> None:
-        if self.in_radio_level:
+        if self.in_radio_level or reason is Request.TRACK_AHEAD_FREE:
             self.requests.reasons |= reason
             self.requests.due = self.clock.now
 
@@ -230,9 +217,21 @@ class OnBoard:
 
     def delete_beyond(self, location: float) -> None:
         """A.3.4.1.3, notes 1 and 10."""
+        track = self.track
         self.linking.cut(location)
-        self.speeds.cut(location)
-        self.gradients.cut(location)
+        track.cut_description(location)
+        track.cut_conditions(location, frozenset(ConditionKind))
+        if track.reversing:
+            track.reversing.end = min(track.reversing.end, location)
+        if self.next_national and self.next_national.location > location:
+            self.next_national = None
+        if self.handover and self.handover.location > location:
+            self.handover = None
+        self.track_texts = [
+            each
+            for each in self.track_texts
+            if each.shown_since is not None or (each.start.location or -math.inf) <= location
+        ]
         self.replan()
 
     def shorten_to_train(self) -> None:

@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
-from etcs.terms import Reaction
+from etcs.terms import Reaction, split_identity
 from onboard.kernel.position import Front
+
+_UNKNOWN_GROUP = 16383
 
 
 class Link(NamedTuple):
@@ -12,6 +14,10 @@ class Link(NamedTuple):
     is_nominal: bool
     reaction: Reaction
     accuracy: float
+
+    @property
+    def is_for_repositioning(self) -> bool:
+        return split_identity(self.identity)[1] == _UNKNOWN_GROUP
 
     def is_ahead_of(self, antenna: Front, error: float = 0.0) -> bool:
         """The window has not opened (3.4.4.4.3)."""
@@ -25,6 +31,7 @@ class Linking:
     def __init__(self) -> None:
         self.expected: list[Link] = []
         self.missed_in_a_row = 0
+        self.repositioned: Link | None = None  # its window is still watched (3.16.2.7.2)
         self._failed: set[int] = set()  # since the LRBG, so that none is reacted to twice
 
     def replace(self, links: list[Link], lrbg: int, antenna: Front) -> None:
@@ -33,7 +40,8 @@ class Linking:
         self.expected = [
             link
             for link in ahead
-            if link.identity not in self._failed and not link.is_behind(antenna)
+            if (link.is_for_repositioning or link.identity not in self._failed)
+            and not link.is_behind(antenna)
         ]
 
     def announces(self, identity: int) -> bool:
@@ -44,8 +52,10 @@ class Linking:
         self._failed.add(link.identity)
         return link
 
-    def note_new_lrbg(self) -> None:
-        del self.expected[:1]
+    def note_new_lrbg(self, link: Link | None) -> None:
+        """`link` is the one that announced it."""
+        self.repositioned = link if link and link.is_for_repositioning else None
+        del self.expected[: bool(link)]
         self._failed.clear()
 
     def cut(self, end: float) -> None:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from etcs.bits import Bits
 from etcs.language.codec import decode_header, decode_telegram
-from etcs.language.content import Packet, Telegram
+from etcs.language.content import Telegram
+from etcs.language.translation import to_version_2
 from etcs.language.wire import LanguageError
 from etcs.signals import BaliseRead, Odometry
 from etcs.terms import etcs_identity
@@ -29,6 +30,15 @@ class Balise:
         return etcs_identity(self.telegram["NID_C"], self.telegram["NID_BG"])
 
     @property
+    def cover_marker(self) -> int | None:
+        """Read from the bits too, because the rest of the telegram may be faulty (3.15.9.3)."""
+        if marker := self.telegram.packet(0):
+            return int(marker["NID_VBCMK"])
+        after_header = int.from_bytes(self.read.user_bits[:8]) & 0x3FFF
+        is_there = len(self.read.user_bits) > 8 and self.telegram["M_VERSION"] >> 4 == 2
+        return after_header if is_there and after_header >> 6 == 0 else None
+
+    @property
     def twin(self) -> int | None:
         offset = _DUPLICATE_OFFSET.get(self.telegram["M_DUP"])
         return None if offset is None else self.index + offset
@@ -46,7 +56,8 @@ def interpret(read: BaliseRead) -> Balise | None:
     except LanguageError as error:
         return Balise(read, header, str(error))
     spare = telegram.spare_field()
-    return Balise(read, telegram, f"{spare.variable.name} has a spare value" if spare else "")
+    translated = telegram if spare else to_version_2(telegram, telegram["M_VERSION"])
+    return Balise(read, translated, f"{spare.variable.name} has a spare value" if spare else "")
 
 
 @dataclass
@@ -59,6 +70,10 @@ class Passage:
     @property
     def size(self) -> int:
         return int(self.balises[0].telegram["N_TOTAL"]) + 1
+
+    @property
+    def identity(self) -> int:
+        return self.balises[0].identity
 
     @property
     def is_linked(self) -> bool:
@@ -85,8 +100,15 @@ class Passage:
         return next(iter(first or [b for b in self.balises if b.twin == 0]), None)
 
     @property
-    def packets(self) -> list[Packet]:
-        return [packet for balise in self._composing() for packet in balise.telegram.packets]
+    def telegrams(self) -> list[Telegram]:
+        return [balise.telegram for balise in self._composing()]
+
+    def carries(self, number: int) -> bool:
+        return any(balise.telegram.packet(number) for balise in self.balises)
+
+    @property
+    def is_partly_read(self) -> bool:
+        return not self.balises or len({balise.index for balise in self.balises}) < self.size
 
     def fault(self) -> str:
         """Why the message is not consistent (3.16.2.4.1), or nothing."""
@@ -110,6 +132,9 @@ class Passage:
         """By position in the group, and of two duplicates the last read (3.16.2.4.8.2)."""
         used: dict[int | None, Balise] = {}
         for balise in self.balises:
+            twin = used.get(balise.twin)
+            if twin and balise.telegram.packet(254) and not twin.telegram.packet(254):
+                continue  # 3.16.2.4.8.1
             used.pop(balise.twin, None)
             used[balise.index] = balise
         return sorted(used.values(), key=lambda balise: balise.index)

@@ -1,19 +1,23 @@
 """Accepting or rejecting balise groups, and the reactions that follow (3.16.2)."""
 
+from etcs.language.content import BOTH_DIRECTIONS, NOMINAL
 from etcs.signals import BaliseRead
-from etcs.terms import MODES_WITH_AUTHORITY, SYSTEM_VERSION, Reaction, modes, split_identity
-from onboard.kernel import information
+from etcs.terms import MODES_WITH_AUTHORITY, SYSTEM_VERSION, Mode, Reaction, modes, split_identity
+from onboard.kernel.balises import content
 from onboard.kernel.balises.linking import Link
-from onboard.kernel.balises.passage import Passage, interpret
-from onboard.kernel.origin import Origin
-from onboard.kernel.position import Lrbg
-from onboard.kernel.state import Event, Fault, OnBoard
+from onboard.kernel.balises.passage import Balise, Passage, interpret
+from onboard.kernel.state import OnBoard
+from onboard.kernel.stored import Event, Fault
 
 _MODES_WITHOUT_REACTION = modes("SL PT NL RV PS TR")  # 4.4; TR brakes anyway
+_FORWARD_ONLY = MODES_WITH_AUTHORITY | {Mode.SR}
 
 
 def on_balise(ob: OnBoard, read: BaliseRead) -> None:
     balise = interpret(read)
+    is_reversing = read.odometry.speed_mps * ob.position.orientation < 0
+    if (is_reversing and ob.mode in _FORWARD_ONLY) or (balise and _is_covered(ob, balise)):
+        return  # 3.14.3.6, 3.15.9.3
     version = (balise.telegram["M_VERSION"] if balise else SYSTEM_VERSION) >> 4
     if version > SYSTEM_VERSION >> 4:  # 3.17.3.5 d
         ob.events.add(Event.UNSUPPORTED_BALISE_VERSION)
@@ -32,37 +36,76 @@ def supervise(ob: OnBoard) -> None:
             _miss_expected(ob, "not found in its expectation window")
 
 
+def _is_covered(ob: OnBoard, balise: Balise) -> bool:
+    marker = balise.cover_marker
+    return marker is not None and ob.clock.now < ob.balise_covers.get(
+        (balise.telegram["NID_C"], marker), 0
+    )
+
+
 def _uses_linking(ob: OnBoard) -> bool:
     return bool(ob.linking.expected) and ob.mode in MODES_WITH_AUTHORITY
 
 
 def _evaluate(ob: OnBoard, passage: Passage) -> None:
-    if passage.is_linked and _uses_linking(ob):
+    watched = ob.linking.repositioned
+    if (
+        watched
+        and _repositions(ob, passage, watched)
+        and not ob.linking.announces(passage.identity)
+    ):
+        ob.errors.append(Fault.DOUBLE_REPOSITIONING)  # 3.16.2.7.2.2
+        ob.brake_to_standstill("second repositioning group")
+    elif passage.is_linked and _uses_linking(ob):
         _evaluate_announced(ob, passage)
-    elif fault := passage.fault():  # 3.16.2.4.4, 3.16.2.5.1
-        name = _name(passage.balises[0].identity) if passage.balises else "a balise group"
+    elif fault := passage.fault() or _lost_orientation(passage):  # 3.16.2.4.4, 3.16.2.5.1
+        name = _name(passage.identity) if passage.balises else "a balise group"
         ob.note(f"{name} rejected: {fault}")
         ob.errors.append(Fault.LINKED_GROUP if passage.is_linked else Fault.UNLINKED_GROUP)
-        if ob.mode not in _MODES_WITHOUT_REACTION:
+        is_inhibited = passage.carries(145) and passage.is_partly_read
+        if ob.mode not in _MODES_WITHOUT_REACTION and not is_inhibited:
             ob.brake_to_standstill("balise read error")
     else:
-        _accept(ob, passage, None)
+        content.use(ob, passage, None)
+
+
+def _lost_orientation(passage: Passage) -> str:
+    """3.16.2.4.4.1 a: a duplicate alone cannot stand in for directional information."""
+    is_directional = any(
+        packet.values.get("Q_DIR", BOTH_DIRECTIONS) != BOTH_DIRECTIONS and packet.number != 44
+        for telegram in passage.telegrams
+        for packet in telegram.packets
+    )
+    is_lost = passage.is_partly_read and not passage.crossing and is_directional
+    return "its orientation is not known from the one duplicate that was read" if is_lost else ""
+
+
+def _repositions(ob: OnBoard, passage: Passage, link: Link) -> bool:
+    """3.4.4.4.2.1 and 3.4.4.4.4."""
+    if not passage.is_linked or passage.crossing != (1 if link.is_nominal else -1):
+        return False
+    directions = (BOTH_DIRECTIONS, NOMINAL if link.is_nominal else 1 - NOMINAL)
+    packets = (packet for telegram in passage.telegrams for packet in telegram.packets)
+    read = (passage.reference or passage.balises[0]).read
+    return any(each.number == 16 and each["Q_DIR"] in directions for each in packets) and not (
+        link.is_behind(ob.position.place(read.odometry), read.location_error_m)
+    )
 
 
 def _evaluate_announced(ob: OnBoard, passage: Passage) -> None:
-    identity = passage.balises[0].identity
-    if not ob.linking.announces(identity):
-        ob.note(f"{_name(identity)} ignored: not announced by linking")  # 3.16.2.4.3
-        return
-    while ob.linking.expected[0].identity != identity:
-        _miss_expected(ob, "not found before a later group")  # 3.16.2.3.1 c
+    identity, link = passage.identity, ob.linking.expected[0]
+    if not (link.is_for_repositioning and _repositions(ob, passage, link)):
+        if not ob.linking.announces(identity):
+            ob.note(f"{_name(identity)} ignored: not announced by linking")  # 3.16.2.4.3
+            return
+        while (link := ob.linking.expected[0]).identity != identity:
+            _miss_expected(ob, "not found before a later group")  # 3.16.2.3.1 c
     ob.linking.missed_in_a_row = 0
-    link = ob.linking.expected[0]
     read = (passage.reference or passage.balises[0]).read
     antenna, error = ob.position.place(read.odometry), read.location_error_m
     if fault := passage.fault():
         _react(ob, Fault.LINKED_GROUP, fault)
-    elif link.is_ahead_of(antenna, error):
+    elif link.is_ahead_of(antenna, error) and not link.is_for_repositioning:
         _react(ob, Fault.LINKING, "found before its expectation window")
     elif link.is_behind(antenna, error):
         _react(ob, Fault.LINKING, "found after its expectation window")
@@ -71,7 +114,7 @@ def _evaluate_announced(ob: OnBoard, passage: Passage) -> None:
         ob.errors.append(Fault.LINKING)
         ob.events.add(Event.WRONG_BALISE_DIRECTION)
     else:
-        _accept(ob, passage, link)
+        content.use(ob, passage, link)
 
 
 def _miss_expected(ob: OnBoard, cause: str) -> None:
@@ -91,29 +134,6 @@ def _react(ob: OnBoard, fault: Fault, cause: str) -> None:
         ob.events.add(Event.LINKING_TRIP)
     elif link.reaction is Reaction.SERVICE_BRAKE:
         ob.brake_to_standstill("linking error")
-
-
-def _accept(ob: OnBoard, passage: Passage, link: Link | None) -> None:
-    reference = passage.reference
-    assert reference is not None  # a message without it is not consistent
-    read = reference.read
-    forward = read.odometry.speed_mps * ob.position.orientation >= 0
-    group = Lrbg(
-        reference.identity,
-        link.location if link else ob.position.place(read.odometry).estimated,
-        read.odometry,
-        link.accuracy if link else ob.national.q_nvlocacc,
-        read.location_error_m,
-        (1 if link.is_nominal else -1) if link else passage.crossing * (1 if forward else -1),
-        forward,
-    )
-    if passage.is_linked:  # 3.6.1.4
-        ob.position.pass_group(group)
-        ob.linking.note_new_lrbg()
-        ob.events.add(Event.NEW_LRBG)
-        ob.locate()
-        ob.replan()
-    information.receive(ob, passage.packets, Origin.of(group, by_radio=False))
 
 
 def _name(identity: int) -> str:

@@ -1,19 +1,24 @@
 """The data entry windows: what each offers, what it accepts (A.3.11) and where it leads."""
 
 import re
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple, get_args
 
 from msgspec import structs
 
 from etcs.dmi import WindowName
 from etcs.terms import Level
-from onboard.kernel.procedures import mission
-from onboard.kernel.radio import reporting
+from etcs.units import from_kmh, to_kmh
+from onboard.kernel.information import national
+from onboard.kernel.procedures import levels, mission, train_data
+from onboard.kernel.radio import reporting, sessions
 from onboard.kernel.radio.session import Contact
 from onboard.kernel.state import OnBoard
+from onboard.kernel.stored import SupportedLevel
+from onboard.train_data import AxleLoad, CantDeficiency, LoadingGauge, TrainData
 
 Fields = Mapping[str, str]
+_LONGEST_SR_M = 100_000
 
 
 class EntryError(ValueError):
@@ -38,15 +43,45 @@ def _number(fields: Fields, name: str, allowed: range) -> int:
     return number
 
 
+def _choice(fields: Fields, name: str, choices: Iterable[Any]) -> Any:
+    by_text = {_shown(choice): choice for choice in choices}
+    for text, choice in by_text.items():
+        if text.casefold() == fields[name].casefold():
+            return choice
+    raise EntryError(f"{name}: enter one of {', '.join(by_text)}")
+
+
+def _shown(value: object) -> str:
+    return ("yes" if value else "no") if isinstance(value, bool) else str(value)
+
+
 def _accept_driver_id(ob: OnBoard, fields: Fields) -> WindowName:
     is_first = ob.dialogue.in_start_of_mission and not ob.driver_id.is_valid
     ob.driver_id.set(_text(fields, "driver_id", "[0-9A-Za-z]{1,16}", "1 to 16 letters or digits"))
     return mission.after_driver_id(ob) if is_first else WindowName.MAIN
 
 
+def _level_fields(ob: OnBoard) -> dict[str, str]:
+    ntc = next(iter(ob.train.national_systems), 0) if ob.ntc is None else ob.ntc
+    return {"level": ob.level.value or "", "ntc": str(ntc)}
+
+
 def _accept_level(ob: OnBoard, fields: Fields) -> WindowName:
-    ob.level.set(Level(_text(fields, "level", "2", "2")))
-    return WindowName.MAIN if ob.session else WindowName.RBC_CONTACT
+    """3.18.4.2.5."""
+    table = ob.supported_levels.value
+    level = _choice(fields, "level", [each.level for each in table] if table else ob.train.levels)
+    ntc = _number(fields, "ntc", range(256)) if level is Level.NTC else None
+    levels.select(ob, SupportedLevel(level, ntc))
+    return WindowName.RBC_CONTACT if ob.in_radio_level and not ob.session else WindowName.MAIN
+
+
+def _accept_radio_network(ob: OnBoard, fields: Fields) -> WindowName:
+    """S3."""
+    ob.radio_network = _text(fields, "network", "[0-9]{1,6}", "1 to 6 digits")
+    ob.rbc.invalidate()
+    for session in ob.sessions:
+        session.terminate()
+    return WindowName.RBC_CONTACT
 
 
 def _rbc_fields(ob: OnBoard) -> dict[str, str]:
@@ -59,7 +94,7 @@ def _accept_rbc_data(ob: OnBoard, fields: Fields) -> WindowName:
     ob.rbc.set(
         contact := Contact(rbc, _text(fields, "phone_number", "[0-9]{1,16}", "1 to 16 digits"))
     )
-    mission.contact_rbc(ob, contact)
+    sessions.contact_rbc(ob, contact)
     return WindowName.MAIN
 
 
@@ -70,25 +105,70 @@ _TRAIN_RANGES = {
 }
 
 
+_TRAIN_CHOICES = {
+    "cant_deficiency_mm": get_args(CantDeficiency),
+    "axle_load_category": get_args(AxleLoad),
+    "loading_gauge": get_args(LoadingGauge),
+    "airtight": (True, False),
+}
+
+
+def _as_fields(train: TrainData) -> dict[str, str]:
+    return {name: _shown(getattr(train, name)) for name in (*_TRAIN_RANGES, *_TRAIN_CHOICES)}
+
+
+def train_with(train: TrainData, given: Fields) -> TrainData:
+    fields = _as_fields(train)
+    if unknown := given.keys() - fields.keys():
+        raise EntryError(f"{min(unknown)} is not among the train data: {', '.join(fields)}")
+    fields |= given
+    numbers = {name: _number(fields, name, allowed) for name, allowed in _TRAIN_RANGES.items()}
+    chosen = {name: _choice(fields, name, choices) for name, choices in _TRAIN_CHOICES.items()}
+    return structs.replace(train, **numbers, **chosen)
+
+
 def _train_fields(ob: OnBoard) -> dict[str, str]:
-    train = ob.dialogue.unconfirmed or ob.train
-    return {name: str(getattr(train, name)) for name in _TRAIN_RANGES}
+    return _as_fields(ob.dialogue.unconfirmed or ob.train)
 
 
 def _accept_train_data(ob: OnBoard, fields: Fields) -> WindowName:
-    entered = {name: _number(fields, name, allowed) for name, allowed in _TRAIN_RANGES.items()}
-    ob.dialogue.unconfirmed = structs.replace(ob.train, **entered)
+    ob.dialogue.unconfirmed = train_with(ob.train, fields)
     return WindowName.TRAIN_DATA_VALIDATION
 
 
 def _confirm_train_data(ob: OnBoard, fields: Fields) -> WindowName:
     """E16, D12."""
-    ob.train_data.set(ob.dialogue.unconfirmed or ob.train)
+    train_data.adopt(ob, ob.dialogue.unconfirmed or ob.train)
     ob.dialogue.unconfirmed = None
+    return WindowName.MAIN if ob.running_number.is_valid else WindowName.TRAIN_RUNNING_NUMBER
+
+
+def _accept_adhesion(ob: OnBoard, fields: Fields) -> WindowName:
+    ob.driver_says_slippery = _choice(fields, "slippery", (True, False))
     ob.replan()
-    if not ob.running_number.is_valid:
-        return WindowName.TRAIN_RUNNING_NUMBER
-    reporting.send_train_data(ob)
+    return WindowName.DEFAULT
+
+
+def _sr_fields(ob: OnBoard) -> dict[str, str]:
+    kmh = ob.national.v_nvstff if ob.sr.speed is None else round(to_kmh(ob.sr.speed))
+    remaining = _LONGEST_SR_M if ob.sr.end is None else ob.sr.end - ob.front.estimated
+    return {"kmh": str(kmh), "distance_m": str(round(min(max(remaining, 0), _LONGEST_SR_M)))}
+
+
+def _accept_sr_limits(ob: OnBoard, fields: Fields) -> WindowName:
+    """4.4.11.1.5."""
+    kmh = _number(fields, "kmh", range(0, 601, 5))
+    ob.sr.end = ob.front.estimated + _number(fields, "distance_m", range(_LONGEST_SR_M + 1))
+    ob.sr.speed = from_kmh(kmh)
+    ob.replan()
+    return WindowName.DEFAULT
+
+
+def _accept_cover(ob: OnBoard, fields: Fields) -> WindowName:
+    """3.15.9.2."""
+    country, marker = _number(fields, "country", range(1024)), _number(fields, "marker", range(64))
+    is_set = ob.dialogue.window is WindowName.SET_VBC
+    national.set_cover(ob, country, marker, _number(fields, "days", range(256)) if is_set else 0)
     return WindowName.MAIN
 
 
@@ -105,7 +185,16 @@ FORMS = {
     WindowName.DRIVER_ID: Form(
         lambda ob: {"driver_id": ob.driver_id.value or ""}, _accept_driver_id
     ),
-    WindowName.LEVEL: Form(lambda ob: {"level": ob.level.value or ""}, _accept_level),
+    WindowName.LEVEL: Form(_level_fields, _accept_level),
+    WindowName.RADIO_NETWORK: Form(lambda ob: {"network": ob.radio_network}, _accept_radio_network),
+    WindowName.ADHESION: Form(
+        lambda ob: {"slippery": _shown(ob.driver_says_slippery)}, _accept_adhesion
+    ),
+    WindowName.SR_LIMITS: Form(_sr_fields, _accept_sr_limits),
+    WindowName.SET_VBC: Form(
+        lambda ob: dict.fromkeys(("marker", "country", "days"), ""), _accept_cover
+    ),
+    WindowName.REMOVE_VBC: Form(lambda ob: dict.fromkeys(("marker", "country"), ""), _accept_cover),
     WindowName.RBC_DATA: Form(_rbc_fields, _accept_rbc_data),
     WindowName.TRAIN_DATA: Form(_train_fields, _accept_train_data),
     WindowName.TRAIN_DATA_VALIDATION: Form(_train_fields, _confirm_train_data),

@@ -1,10 +1,11 @@
 """The window that is open, and the driver's inputs to it."""
 
 from etcs.dmi import Button, DriverInput, Window, WindowName
+from etcs.signals import TrainDataChange
 from etcs.terms import modes
-from onboard.kernel.dialogue.forms import FORMS, EntryError
+from onboard.kernel.dialogue.forms import FORMS, EntryError, train_with
 from onboard.kernel.dialogue.menus import MENUS
-from onboard.kernel.procedures import mission
+from onboard.kernel.procedures import mission, train_data
 from onboard.kernel.state import OnBoard
 
 _NO_INTERACTION = modes("NP SF IS")
@@ -17,9 +18,8 @@ def window(ob: OnBoard) -> Window:
     dialogue = ob.dialogue
     name = dialogue.window
     if form := FORMS.get(name):
-        must_be_filled = dialogue.in_start_of_mission and not (
-            ob.driver_id.is_valid and ob.level.is_valid
-        )
+        has_basics = ob.driver_id.is_valid and ob.level.is_valid
+        must_be_filled = (dialogue.in_start_of_mission and not has_basics) or ob.changed_train
         buttons = (Button.ENTER,) if must_be_filled else (Button.ENTER, Button.CLOSE)
         return Window(name, buttons, form.fields(ob), error=dialogue.error)
     if name is WindowName.MAIN and mission.is_waiting_for_rbc(ob):
@@ -46,3 +46,13 @@ def on_input(ob: OnBoard, pressed: DriverInput) -> None:
             dialogue.error = ""
         except EntryError as error:
             dialogue.error = str(error)
+
+
+def on_train_data_change(ob: OnBoard, change: TrainDataChange) -> None:
+    """It has the form of the driver's entry, and gets the same checks."""
+    try:
+        train = train_with(ob.train, change.fields)
+    except EntryError as error:
+        ob.note(f"train data change ignored: {error}")
+    else:
+        train_data.on_external_change(ob, train, needs_validation=change.needs_validation)

@@ -1,4 +1,4 @@
-"""Linking, static speed and gradient profiles, from their packets (3.7.3)."""
+"""Linking and the track description, from their packets (3.7.3)."""
 
 import math
 from collections.abc import Callable
@@ -12,15 +12,32 @@ from onboard.kernel.balises.linking import Link
 from onboard.kernel.origin import Origin
 from onboard.kernel.profile import Element, Profile
 from onboard.kernel.state import OnBoard
+from onboard.train_data import TrainData
 
 _KEPT_BEHIND_M = 300  # A.3.6.2.1
 _END_OF_SPEEDS, _END_OF_GRADIENTS = 127, 255
+_REPLACES_CANT_DEFICIENCY = 1  # Q_DIFF
 
 
 def locations(packet: Packet, origin: Origin, elements: str, distance: str) -> list[float]:
     """Where each element starts: distances are incremental (3.6.3.2)."""
     totals = accumulate(element[distance] for element in packet[elements])
     return [origin.at(packet.metres(total)) for total in totals]
+
+
+def stretches(
+    packet: Packet, origin: Origin, distance: str, length: str
+) -> tuple[float, list[tuple[float, float, Values]]]:
+    """A profile with gaps (3.6.3.2.4): from where it replaces the old one, and its elements."""
+    if packet["Q_TRACKINIT"]:  # 3.7.3.2
+        return origin.at(packet.metres(packet["D_TRACKINIT"])), []
+    starts = locations(packet, origin, "elements", distance)
+    pairs = zip(starts, packet["elements"], strict=True)
+    return starts[0], [(start, start + packet.metres(each[length]), each) for start, each in pairs]
+
+
+def signed_gradient(values: Values, variable: str) -> int:
+    return int(values[variable] if values["Q_GDIR"] else -values[variable])
 
 
 def _links(packet: Packet, origin: Origin) -> list[Link]:
@@ -52,23 +69,50 @@ def relocated(ob: OnBoard, origin: Origin) -> Origin:
 
 
 def on_linking(ob: OnBoard, packet: Packet, origin: Origin) -> None:
-    antenna = ob.position.place(ob.odometer.settled)
-    ob.linking.replace(_links(packet, origin), ob.position.lrbg.identity, antenna)
+    links, lrbg = _links(packet, origin), ob.position.lrbg
+    if origin.is_infill:  # 3.7.3.1 n
+        ob.linking.cut(origin.at(0))
+        ob.linking.expected += links
+        return
+    for link in links:
+        if link.identity == lrbg.identity:  # 3.4.2.3.2.2, 3.6.4.2.3
+            lrbg.direction = lrbg.direction or (1 if link.is_nominal else -1)
+            lrbg.accuracy = link.accuracy
+    ob.linking.replace(links, lrbg.identity, ob.position.place(ob.odometer.settled))
+
+
+def _speed_for(train: TrainData, element: Values) -> float:
+    """3.11.3.2.3 and 3.11.3.2.6."""
+    by_cant = {
+        each["NC_CDDIFF"]: each["V_DIFF"]
+        for each in element["categories"]
+        if each["Q_DIFF"] == 0 and each["NC_CDDIFF"] <= train.cant_deficiency_category
+    }
+    others = [
+        e
+        for e in element["categories"]
+        if e["Q_DIFF"] and train.other_categories >> e["NC_DIFF"] & 1
+    ]
+    candidates = [each["V_DIFF"] for each in others]
+    if not any(each["Q_DIFF"] == _REPLACES_CANT_DEFICIENCY for each in others):
+        candidates.append(by_cant[max(by_cant)] if by_cant else element["V_STATIC"])
+    return speed(min(candidates))
 
 
 def on_speed_profile(ob: OnBoard, packet: Packet, origin: Origin) -> None:
     def value(element: Values) -> float | None:
-        return None if element["V_STATIC"] == _END_OF_SPEEDS else speed(element["V_STATIC"])
+        return None if element["V_STATIC"] == _END_OF_SPEEDS else _speed_for(ob.train, element)
 
-    _store(ob, ob.speeds, packet, locations(packet, origin, "elements", "D_STATIC"), value)
+    _store(ob, ob.track.speeds, packet, locations(packet, origin, "elements", "D_STATIC"), value)
 
 
 def on_gradient_profile(ob: OnBoard, packet: Packet, origin: Origin) -> None:
     def value(element: Values) -> float | None:
-        slope: int = element["G_A"]
-        return None if slope == _END_OF_GRADIENTS else slope if element["Q_GDIR"] else -slope
+        return None if element["G_A"] == _END_OF_GRADIENTS else signed_gradient(element, "G_A")
 
-    _store(ob, ob.gradients, packet, locations(packet, origin, "elements", "D_GRADIENT"), value)
+    _store(
+        ob, ob.track.gradients, packet, locations(packet, origin, "elements", "D_GRADIENT"), value
+    )
 
 
 def _store(
@@ -88,4 +132,4 @@ def _store(
         end = max(end, start + 0.001)  # an element of no length still counts (3.6.3.2.2 e)
         elements.append(Element(start, end, value, element.get("Q_FRONT") == 0))
     profile.replace(starts[0], elements)
-    profile.drop_behind(ob.front.min_safe - ob.train.length_m - _KEPT_BEHIND_M)
+    profile.drop_behind(ob.min_safe_rear - _KEPT_BEHIND_M)

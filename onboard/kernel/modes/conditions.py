@@ -1,14 +1,17 @@
-"""The transition conditions (4.6.3), each under its number."""
+"""The transition conditions (4.6.3), each under its number. A trip's name is its reason."""
 
 from collections.abc import Callable
 
-from etcs.terms import Level, Mode
-from onboard.kernel.odometer import LONGEST_SILENCE
-from onboard.kernel.procedures.mode_profile import required_mode
-from onboard.kernel.state import Event, OnBoard
+from etcs.terms import RADIO_LEVELS, Level, Mode
+from onboard.kernel.ends import trip_location
+from onboard.kernel.procedures.mode_profile import is_in_acknowledgement_area, required_mode
+from onboard.kernel.state import OnBoard
+from onboard.kernel.stored import Event
 
 Predicate = Callable[[OnBoard], bool]
 CONDITIONS: dict[int, Predicate] = {}
+
+_ETCS_LEVELS = (Level.L1, *RADIO_LEVELS)
 
 
 def condition(number: int) -> Callable[[Predicate], Predicate]:
@@ -24,9 +27,31 @@ def _has_plain_authority(ob: OnBoard) -> bool:
     return ob.authority is not None and required_mode(ob) is None
 
 
+def _switches_to(ob: OnBoard, *levels: Level) -> bool:
+    return Event.LEVEL_SWITCHED in ob.events and ob.level.value in levels
+
+
+def _without_override(ob: OnBoard, event: Event) -> bool:
+    return event in ob.events and ob.override is None
+
+
+def _trip_is_acknowledged(ob: OnBoard) -> bool:
+    return ob.acknowledged == Mode.TR and ob.at_standstill
+
+
 @condition(1)
 def isolated(ob: OnBoard) -> bool:
     return ob.inputs.isolated
+
+
+@condition(2)
+def desk_open(ob: OnBoard) -> bool:
+    return ob.desk_is_open
+
+
+@condition(3)
+def woken_at_standstill(ob: OnBoard) -> bool:
+    return not ob.inputs.sleeping and ob.at_standstill
 
 
 @condition(4)
@@ -34,10 +59,19 @@ def powered(ob: OnBoard) -> bool:
     return ob.inputs.powered
 
 
+@condition(5)
+def shunting_selected(ob: OnBoard) -> bool:
+    return Event.SHUNTING_SELECTED in ob.events and ob.at_standstill and not ob.in_radio_level
+
+
+@condition(6)
+def shunting_granted(ob: OnBoard) -> bool:
+    return Event.SHUNTING_GRANTED in ob.events and ob.at_standstill and ob.in_radio_level
+
+
 @condition(7)
 def trip_acknowledged(ob: OnBoard) -> bool:
-    is_etcs_level = ob.level.value not in (Level.L0, Level.NTC)
-    return ob.acknowledged == Mode.TR and ob.at_standstill and is_etcs_level
+    return _trip_is_acknowledged(ob) and ob.in_etcs_level
 
 
 @condition(8)
@@ -50,9 +84,23 @@ def authority_at_start(ob: OnBoard) -> bool:
     return ob.train_data.is_valid and _has_plain_authority(ob)
 
 
+@condition(12)
+def end_of_authority_passed_by_antenna(ob: OnBoard) -> bool:
+    return (
+        ob.level.value is Level.L1
+        and ob.min_safe_antenna > trip_location(ob)
+        and ob.collector.open is None  # the group under the train may extend it (A.3.5.2)
+    )
+
+
 @condition(13)
 def odometry_silent(ob: OnBoard) -> bool:
-    return ob.clock.has_reached(ob.odometer.heard_at + LONGEST_SILENCE + 1)
+    return ob.has_safety_fault
+
+
+@condition(14)
+def put_to_sleep(ob: OnBoard) -> bool:
+    return ob.inputs.sleeping and ob.at_standstill and not ob.desk_is_open
 
 
 @condition(15)
@@ -62,7 +110,7 @@ def on_sight_acknowledged(ob: OnBoard) -> bool:
 
 @condition(16)
 def end_of_authority_passed(ob: OnBoard) -> bool:
-    return ob.authority is not None and ob.front.min_safe > ob.authority.eoa and ob.in_radio_level
+    return ob.front.min_safe > trip_location(ob) and ob.in_radio_level
 
 
 @condition(17)
@@ -70,9 +118,51 @@ def linking_reaction(ob: OnBoard) -> bool:
     return Event.LINKING_TRIP in ob.events
 
 
+@condition(18)
+def trip_order_from_balise(ob: OnBoard) -> bool:
+    return _without_override(ob, Event.TRIP_ORDER)
+
+
+@condition(19)
+def shunting_exit_selected(ob: OnBoard) -> bool:
+    return Event.SHUNTING_EXIT_SELECTED in ob.events and ob.at_standstill
+
+
 @condition(20)
 def unconditional_emergency_stop(ob: OnBoard) -> bool:
     return Event.UNCONDITIONAL_STOP in ob.events
+
+
+@condition(21)
+def level_0_entered(ob: OnBoard) -> bool:
+    return _switches_to(ob, Level.L0)
+
+
+@condition(22)
+def desk_opened_to_stop_shunting(ob: OnBoard) -> bool:
+    return ob.desk_is_open and ob.shunting.stops_on_desk_opening
+
+
+@condition(23)
+def desk_opened_to_go_on_shunting(ob: OnBoard) -> bool:
+    return ob.desk_is_open and not ob.shunting.stops_on_desk_opening
+
+
+@condition(25)
+def etcs_level_entered_with_authority(ob: OnBoard) -> bool:
+    return _switches_to(ob, *_ETCS_LEVELS) and _has_plain_authority(ob)
+
+
+@condition(26)
+def desks_closed_for_passive_shunting(ob: OnBoard) -> bool:
+    return (
+        not ob.desk_is_open and ob.shunting.continues_on_desk_closure and ob.inputs.passive_shunting
+    )
+
+
+@condition(27)
+def desks_closed_without_continuing(ob: OnBoard) -> bool:
+    return not ob.desk_is_open and not ob.shunting.continues_on_desk_closure
 
 
 @condition(28)
@@ -85,9 +175,57 @@ def not_powered(ob: OnBoard) -> bool:
     return not ob.inputs.powered
 
 
+@condition(30)
+def desks_closed_without_passive_shunting(ob: OnBoard) -> bool:
+    return not ob.desk_is_open and not ob.inputs.passive_shunting
+
+
 @condition(31)
 def authority_by_radio(ob: OnBoard) -> bool:
     return _has_plain_authority(ob) and ob.in_radio_level
+
+
+@condition(32)
+def authority_by_balise(ob: OnBoard) -> bool:
+    return (
+        _has_plain_authority(ob)
+        and ob.level.value is Level.L1
+        and Event.TRIP_ORDER not in ob.events
+    )
+
+
+@condition(34)
+def etcs_level_entered_on_sight(ob: OnBoard) -> bool:
+    return _switches_to(ob, *_ETCS_LEVELS) and required_mode(ob) is Mode.OS
+
+
+@condition(35)
+def shunting_selected_in_national_trip(ob: OnBoard) -> bool:
+    return Event.SHUNTING_SELECTED in ob.events and ob.inputs.national_trip
+
+
+@condition(36)
+def balise_group_not_expected_in_sr(ob: OnBoard) -> bool:
+    return _without_override(ob, Event.GROUP_NOT_LISTED)
+
+
+@condition(37)
+def override_selected(ob: OnBoard) -> bool:
+    return Event.OVERRIDE_SELECTED in ob.events  # it is offered only under V_NVALLOWOVTRP
+
+
+@condition(38)
+def level_left_in_national_trip(ob: OnBoard) -> bool:
+    return _switches_to(ob, Level.L0, *_ETCS_LEVELS) and ob.inputs.national_trip
+
+
+@condition(39)
+def no_authority_at_level_transition(ob: OnBoard) -> bool:
+    return (
+        _switches_to(ob, *_ETCS_LEVELS)
+        and ob.authority is None
+        and not trip_order_at_level_transition(ob)  # that order came in an MA
+    )
 
 
 @condition(40)
@@ -102,18 +240,105 @@ def radio_contact_lost(ob: OnBoard) -> bool:
 
 @condition(42)
 def sr_distance_exceeded(ob: OnBoard) -> bool:
-    return ob.sr_end is not None and ob.front.estimated > ob.sr_end
+    return ob.sr.end is not None and ob.front.estimated > ob.sr.end and ob.override is None
+
+
+@condition(43)
+def former_end_of_authority_passed(ob: OnBoard) -> bool:
+    return (
+        ob.sr.former_eoa is not None
+        and ob.min_safe_antenna > ob.sr.former_eoa
+        and ob.override is None
+    )
+
+
+@condition(44)
+def level_1_entered_with_override(ob: OnBoard) -> bool:
+    return ob.override is not None and _switches_to(ob, Level.L1)
+
+
+@condition(45)
+def radio_level_entered_with_override(ob: OnBoard) -> bool:
+    return (
+        ob.override is not None
+        and Event.UNCONDITIONAL_STOP not in ob.events
+        and _switches_to(ob, *RADIO_LEVELS)
+    )
+
+
+@condition(46)
+def non_leading_selected(ob: OnBoard) -> bool:
+    return Event.NON_LEADING_SELECTED in ob.events and ob.at_standstill and ob.inputs.non_leading
+
+
+@condition(47)
+def no_longer_non_leading(ob: OnBoard) -> bool:
+    return not ob.inputs.non_leading and ob.at_standstill
+
+
+@condition(49)
+def stop_if_in_sh(ob: OnBoard) -> bool:
+    return _without_override(ob, Event.STOP_IF_IN_SH)
+
+
+@condition(50)
+def shunting_acknowledged(ob: OnBoard) -> bool:
+    return ob.acknowledged == Mode.SH
+
+
+@condition(51)
+def inside_shunting_area(ob: OnBoard) -> bool:
+    return required_mode(ob) is Mode.SH
+
+
+@condition(52)
+def balise_group_not_expected_in_sh(ob: OnBoard) -> bool:
+    return _without_override(ob, Event.GROUP_NOT_LISTED)
 
 
 @condition(54)
 def stop_if_in_sr(ob: OnBoard) -> bool:
-    return Event.STOP_IF_IN_SR in ob.events
+    return _without_override(ob, Event.STOP_IF_IN_SR)
+
+
+@condition(56)
+def level_ntc_entered(ob: OnBoard) -> bool:
+    return _switches_to(ob, Level.NTC)
+
+
+@condition(58)
+def national_system_acknowledged(ob: OnBoard) -> bool:
+    return ob.level.value is Level.NTC and ob.acknowledged == Mode.SN
+
+
+@condition(59)
+def reversing_acknowledged(ob: OnBoard) -> bool:
+    return ob.at_standstill and ob.acknowledged == Mode.RV
+
+
+@condition(60)
+def unfitted_acknowledged(ob: OnBoard) -> bool:
+    return ob.acknowledged == Mode.UN
+
+
+@condition(61)
+def etcs_level_entered_in_shunting_area(ob: OnBoard) -> bool:
+    return _switches_to(ob, *_ETCS_LEVELS) and required_mode(ob) is Mode.SH
+
+
+@condition(62)
+def trip_acknowledged_in_level_0(ob: OnBoard) -> bool:
+    return _trip_is_acknowledged(ob) and ob.level.value is Level.L0 and ob.train_data.is_valid
+
+
+@condition(63)
+def trip_acknowledged_in_level_ntc(ob: OnBoard) -> bool:
+    return _trip_is_acknowledged(ob) and ob.level.value is Level.NTC and ob.train_data.is_valid
 
 
 @condition(65)
 def balise_version_not_supported(ob: OnBoard) -> bool:
-    is_etcs_level = ob.level.value not in (Level.L0, Level.NTC)
-    return Event.UNSUPPORTED_BALISE_VERSION in ob.events and is_etcs_level
+    return Event.UNSUPPORTED_BALISE_VERSION in ob.events and ob.in_etcs_level
 
 
 @condition(66)
@@ -121,6 +346,41 @@ def balise_group_in_wrong_direction(ob: OnBoard) -> bool:
     return Event.WRONG_BALISE_DIRECTION in ob.events
 
 
+@condition(67)
+def trip_order_at_level_transition(ob: OnBoard) -> bool:
+    return _switches_to(ob, Level.L1) and _without_override(ob, Event.TRIP_ORDER)
+
+
+@condition(68)
+def trip_acknowledged_without_train_data(ob: OnBoard) -> bool:
+    return _trip_is_acknowledged(ob) and not ob.in_etcs_level and not ob.train_data.is_valid
+
+
 @condition(69)
 def no_track_description(ob: OnBoard) -> bool:
-    return ob.front.estimated < max(ob.speeds.start, ob.gradients.start)
+    return ob.front.estimated < max(ob.track.speeds.start, ob.track.gradients.start)
+
+
+@condition(70)
+def limited_supervision_acknowledged(ob: OnBoard) -> bool:
+    return ob.acknowledged == Mode.LS
+
+
+@condition(71)
+def etcs_level_entered_in_limited_supervision(ob: OnBoard) -> bool:
+    return _switches_to(ob, *_ETCS_LEVELS) and required_mode(ob) is Mode.LS
+
+
+@condition(72)
+def inside_limited_supervision_area(ob: OnBoard) -> bool:
+    return required_mode(ob) is Mode.LS
+
+
+@condition(73)
+def on_sight_follows_limited_supervision(ob: OnBoard) -> bool:
+    return required_mode(ob) is Mode.OS and not is_in_acknowledgement_area(ob, Mode.LS)
+
+
+@condition(74)
+def limited_supervision_follows_on_sight(ob: OnBoard) -> bool:
+    return required_mode(ob) is Mode.LS and not is_in_acknowledgement_area(ob, Mode.OS)

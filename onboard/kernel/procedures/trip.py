@@ -1,11 +1,11 @@
 """Train trip (5.11) and emergency stops (3.10)."""
 
 from etcs.language.content import Message
-from etcs.language.quantities import signed_16
 from etcs.terms import Mode
 from onboard.kernel.origin import Origin, Rejection
 from onboard.kernel.radio.reporting import with_position
-from onboard.kernel.state import Event, OnBoard
+from onboard.kernel.state import OnBoard
+from onboard.kernel.stored import Event
 
 _NEW_EOA, _EOA_UNCHANGED, _UNCONDITIONAL, _ALREADY_PASSED = range(4)  # Q_EMERGENCYSTOP
 
@@ -13,10 +13,12 @@ _NEW_EOA, _EOA_UNCHANGED, _UNCONDITIONAL, _ALREADY_PASSED = range(4)  # Q_EMERGE
 def on_entry(ob: OnBoard, cause: str) -> None:
     if ob.mode in (Mode.TR, Mode.SF):
         ob.trip_reason, ob.trip_exit_recognised = cause, False
-        ob.tell_driver(cause.capitalize())  # 4.4.13.1.3
-    elif ob.mode is Mode.PT and (session := ob.established):  # A115, 5.11.4.1
+        ob.tell_driver(
+            cause.capitalize().replace(" sr", " SR").replace(" in sh", " in SH")
+        )  # 4.4.13.1.3
+    elif ob.mode is Mode.PT and ob.in_radio_level and (session := ob.established):  # A115, 5.11.4.1
         ob.events.discard(Event.REPORT_DUE)
-        session.ask(lambda: with_position(ob, 136))
+        session.ask(lambda: with_position(ob, 136), topic="trip exit")
 
 
 def supervise(ob: OnBoard) -> None:
@@ -27,7 +29,7 @@ def supervise(ob: OnBoard) -> None:
 def on_exit_recognised(ob: OnBoard, message: Message, origin: Origin) -> None:
     ob.trip_exit_recognised = True
     if ob.session:
-        ob.session.settle(136)
+        ob.session.settle("trip exit")
 
 
 def on_unconditional_stop(ob: OnBoard, message: Message, origin: Origin) -> None:
@@ -40,8 +42,7 @@ def on_conditional_stop(ob: OnBoard, message: Message, origin: Origin) -> None:
     """3.10.2.2."""
     if not origin.applies(message["Q_DIR"]):
         raise Rejection("it is for the other direction")
-    shift = signed_16(message["D_REF"]) * origin.direction
-    location = origin.at(message.metres(shift + message["D_EMERGENCYSTOP"]))
+    location = origin.at(message.metres(message["D_EMERGENCYSTOP"]))
     if ob.front.min_safe > location:
         _acknowledge(ob, message, _ALREADY_PASSED)
         return
@@ -57,6 +58,8 @@ def on_conditional_stop(ob: OnBoard, message: Message, origin: Origin) -> None:
 
 def on_revocation(ob: OnBoard, message: Message, origin: Origin) -> None:
     ob.emergency_stops.discard(message["NID_EM"])
+    if not ob.emergency_stops:
+        ob.withdraw_text("Emergency stop")
 
 
 def _acknowledge(ob: OnBoard, message: Message, outcome: int) -> None:

@@ -2,7 +2,8 @@
 
 from etcs.terms import MODES_WITH_AUTHORITY, Reaction
 from etcs.units import SECOND
-from onboard.kernel.state import ContactSupervision, Event, Fault, OnBoard
+from onboard.kernel.state import OnBoard
+from onboard.kernel.stored import ContactSupervision, Event, Fault
 
 _RECONNECT_AFTER = 60 * SECOND  # A.3.1
 
@@ -10,6 +11,8 @@ _RECONNECT_AFTER = 60 * SECOND  # A.3.1
 def on_message(ob: OnBoard, sent_at: int) -> None:
     if ob.contact.has_expired:
         ob.errors.append(Fault.RADIO_CONTACT)
+        ob.withdraw_text("Communication error")
+    sent_at = max(sent_at, ob.contact.last_message_at)
     ob.contact = ContactSupervision(sent_at)  # also releases the brake (3.14.1.7)
 
 
@@ -20,6 +23,8 @@ def supervise(ob: OnBoard) -> None:
         ob.shorten_to_train()
     if limit_s is None or not ob.in_radio_level:
         return
+    if ob.in_radio_hole and not contact.has_expired:  # 3.16.3.4.1.3
+        contact.last_message_at = ob.clock.now
     expiry = contact.last_message_at + limit_s * SECOND + 1
     if not contact.has_expired:
         if ob.mode in MODES_WITH_AUTHORITY and ob.clock.has_reached(expiry):

@@ -1,21 +1,26 @@
 """From the radio module's indications to consistent messages (3.5, 3.16.3)."""
 
-from etcs.language.codec import TRACK_TO_TRAIN, decode_message
+from etcs.language.codec import decode_message, track_to_train
 from etcs.language.content import Message, Packet
+from etcs.language.messages import TRACK_TO_TRAIN
 from etcs.language.quantities import T_TRAIN_UNIT, stamps_apart, time_stamp
+from etcs.language.translation import to_version_2
 from etcs.language.wire import LanguageError
 from etcs.signals import AcceptedMessage, Primitive, RadioIndication
 from etcs.terms import SYSTEM_VERSION
-from onboard.kernel import information
+from onboard.kernel.information import routing
 from onboard.kernel.procedures import mission
 from onboard.kernel.radio import contact
 from onboard.kernel.radio.session import Phase, Session
-from onboard.kernel.state import Fault, OnBoard
+from onboard.kernel.state import OnBoard
+from onboard.kernel.stored import Fault
+
+_SUPPORTED_VERSIONS = (SYSTEM_VERSION, 0x11)
 
 
 def on_indication(ob: OnBoard, indication: RadioIndication) -> None:
-    session = ob.session
-    if session is None or indication.connection != session.connection:
+    session = next((s for s in ob.sessions if s.connection == indication.connection), None)
+    if session is None:
         return
     if indication.primitive is Primitive.CONNECT:
         ob.connection_has_failed = False
@@ -23,27 +28,14 @@ def on_indication(ob: OnBoard, indication: RadioIndication) -> None:
     elif indication.primitive is Primitive.DISCONNECT:
         session.on_disconnected()
     elif message := _consistent_message(ob, session, indication.data):
-        _use(ob, session, message)
-
-
-def supervise(ob: OnBoard) -> None:
-    session = ob.session
-    if session is None:
-        return
-    session.supervise()
-    if session.is_over:
-        ob.session = None
-        ob.close_authority_request()
-        if session.phase is Phase.FAILED:  # A32
-            ob.connection_has_failed = True
-            ob.tell_driver("No radio connection with the RBC")
-        elif session.phase is Phase.LOST and ob.in_radio_level:  # 3.5.3.4 f
-            mission.contact_rbc(ob, session.contact)
+        _use(ob, session, to_version_2(message, session.version))
 
 
 def _consistent_message(ob: OnBoard, session: Session, data: bytes) -> Message | None:
+    if session.version > SYSTEM_VERSION and data[:1] and data[0] not in TRACK_TO_TRAIN:
+        return None  # 3.17.3.11 b
     try:
-        message = decode_message(data, TRACK_TO_TRAIN)
+        message = decode_message(data, track_to_train(session.version))
         if spare := message.spare_field():
             raise LanguageError(f"bit {spare.offset}: {spare.variable.name} has a spare value")
     except LanguageError as error:
@@ -61,7 +53,9 @@ def _consistent_message(ob: OnBoard, session: Session, data: bytes) -> Message |
     ob.emit(AcceptedMessage(data))
     ticks = ob.clock.now // T_TRAIN_UNIT
     age = max(stamps_apart(time_stamp(ticks), stamp), 0)
-    contact.on_message(ob, (ticks - age) * T_TRAIN_UNIT)
+    session.last_message_at = (ticks - age) * T_TRAIN_UNIT
+    if session is ob.session:
+        contact.on_message(ob, session.last_message_at)
     return message
 
 
@@ -73,7 +67,7 @@ def _use(ob: OnBoard, session: Session, message: Message) -> None:
     elif message.number == 39 and session.phase is Phase.TERMINATING:
         session.close(Phase.TERMINATED)
     elif session.is_established:
-        information.receive_message(ob, message)
+        routing.receive_message(ob, message, session)
 
 
 def _on_system_version(ob: OnBoard, session: Session, version: int) -> None:
@@ -81,8 +75,10 @@ def _on_system_version(ob: OnBoard, session: Session, version: int) -> None:
     if not session.settle(155):
         return
     session.phase = Phase.ESTABLISHED
-    if version >> 4 == SYSTEM_VERSION >> 4:
-        session.send(Message(159, {}, [Packet(2, {"versions": [{"M_VERSION": SYSTEM_VERSION}]})]))
+    if version >> 4 in {each >> 4 for each in _SUPPORTED_VERSIONS}:
+        session.version = version
+        versions = [{"M_VERSION": each} for each in _SUPPORTED_VERSIONS]
+        session.send(Message(159, {}, [Packet(2, {"versions": versions})]))
         mission.on_session_established(ob, session)
     else:
         session.send(Message(154))

@@ -6,9 +6,16 @@ from etcs.language.content import NOMINAL, REVERSE, UNKNOWN_DIRECTION, Message, 
 from etcs.language.layout import Values
 from etcs.language.quantities import KMH_PER_UNIT, scale_for, to_bcd
 from etcs.language.variables import INFINITE_DISTANCE, METRES_PER_UNIT
-from etcs.terms import M_LEVEL, M_MODE, UNKNOWN_LRBG, Level
+from etcs.signals import Integrity
+from etcs.terms import M_LEVEL, M_MODE, UNKNOWN_LRBG, Level, Mode, modes
 from etcs.units import to_kmh
-from onboard.kernel.state import Event, OnBoard
+from onboard.kernel.radio.session import Session
+from onboard.kernel.state import OnBoard
+from onboard.kernel.stored import Event, Request
+
+_REPORTS_STANDSTILL = modes("FS LS SR OS RV")  # 4.5.2
+_REPORTS_AS_ASKED = modes("SB FS LS SR OS NL UN TR PT SN RV")
+_NO_INTEGRITY, _BY_DEVICE, _BY_DRIVER, _INTEGRITY_LOST = range(4)  # Q_LENGTH
 
 
 def with_position(ob: OnBoard, number: int, *packets: Packet, **values: int) -> Message:
@@ -16,57 +23,92 @@ def with_position(ob: OnBoard, number: int, *packets: Packet, **values: int) -> 
 
 
 def supervise(ob: OnBoard) -> None:
-    session = ob.established
-    if session is None or not session.is_connected:
+    if not ob.sessions:
+        ob.errors.clear()
+        return
+    reachable = [each for each in ob.sessions if each.is_established and each.is_connected]
+    if not reachable:
         del ob.errors[:-8]  # they wait for a connection (3.16.4.1)
         return
-    for fault in ob.errors:
-        session.send(with_position(ob, 136, Packet(4, {"M_ERROR": fault})))
-    if not ob.errors and _is_report_due(ob):
-        session.send(with_position(ob, 136))
+    extras = [[Packet(4, {"M_ERROR": fault})] for fault in ob.errors if ob.in_radio_level]
+    for packets in extras or ([[]] if _is_report_due(ob) else []):
+        for session in reachable:  # 3.15.1.3.4
+            session.send(with_position(ob, 136, *packets))
     ob.errors.clear()
     requests = ob.requests
-    if ob.clock.has_reached(requests.due):  # 3.8.2.4, 3.8.2.6
-        session.send(with_position(ob, 132, Q_MARQSTREASON=requests.reasons))
+    if ob.session in reachable and ob.session and ob.clock.has_reached(requests.due):
+        is_for_transition = requests.reasons & Request.TRACK_AHEAD_FREE  # 3.8.2.7.2
+        group = [Packet(9, {"NID_LTRBG": requests.transition_group})] if is_for_transition else []
+        ob.session.send(with_position(ob, 132, *group, Q_MARQSTREASON=requests.reasons))
+        requests.last_sent_at = ob.clock.now  # 3.8.2.4, 3.8.2.6
         requests.due = None if requests.repeat_us is None else ob.clock.now + requests.repeat_us
 
 
-def send_train_data(ob: OnBoard) -> None:
+def _addressees(ob: OnBoard, only: Session | None) -> list[Session]:
+    return [each for each in ob.sessions if each.is_established and only in (None, each)]
+
+
+def send_train_data(ob: OnBoard, only: Session | None = None) -> None:
     """3.18.3.4."""
-    if ob.established and ob.train_data.is_valid:
-        train = ob.train
-        values = {
-            "NC_CDTRAIN": 0,
-            "NC_TRAIN": train.other_categories,
-            "L_TRAIN": train.length_m,
-            "V_MAXTRAIN": train.max_kmh // KMH_PER_UNIT,
-            "M_LOADINGGAUGE": 1,
-            "M_AXLELOADCAT": 0,
-            "M_AIRTIGHT": 0,
-            "N_AXLE": 1023,
-            "traction_systems": [],
-            "national_systems": [],
-        }
-        ob.established.ask(lambda: with_position(ob, 129, Packet(11, values)))
+    if not ob.train_data.is_valid or ob.mode in (Mode.SL, Mode.NL):
+        return
+    train = ob.train
+    values = {
+        "NC_CDTRAIN": train.cant_deficiency_category,
+        "NC_TRAIN": train.other_categories,
+        "L_TRAIN": train.length_m,
+        "V_MAXTRAIN": train.max_kmh // KMH_PER_UNIT,
+        "M_LOADINGGAUGE": train.loading_gauge_code,
+        "M_AXLELOADCAT": train.axle_load_rank,
+        "M_AIRTIGHT": train.airtight,
+        "N_AXLE": 1023,
+        "traction_systems": [
+            {"M_VOLTAGE": each.voltage, "NID_CTRACTION": each.country}
+            for each in train.traction_systems
+        ],
+        "national_systems": [{"NID_NTC": each} for each in train.national_systems],
+    }
+    for session in _addressees(ob, only):
+        session.ask(lambda: with_position(ob, 129, Packet(11, values)))
 
 
-def send_running_number(ob: OnBoard) -> None:
+def send_running_number(ob: OnBoard, only: Session | None = None) -> None:
     """3.18.4.5.4."""
-    if ob.established and ob.running_number.is_valid and ob.running_number.value:
+    if ob.running_number.is_valid and ob.running_number.value:
         number = Packet(5, {"NID_OPERATIONAL": to_bcd(ob.running_number.value, 8)})
-        ob.established.send(with_position(ob, 136, number))
+        for session in _addressees(ob, only):
+            session.send(with_position(ob, 136, number))
 
 
 def _is_report_due(ob: OnBoard) -> bool:
     """3.6.5.1.4 and 3.6.5.1.5."""
     reports = ob.reports
-    return (
-        Event.REPORT_DUE in ob.events
-        or ob.has_just_stopped
+    ahead = [
+        (place, is_for_front)
+        for place, is_for_front in reports.places
+        if (ob.front.max_safe if is_for_front else ob.min_safe_rear) < place
+    ]
+    has_passed_a_place, reports.places = len(ahead) < len(reports.places), ahead
+    if Event.REPORT_DUE in ob.events or (ob.has_just_stopped and ob.mode in _REPORTS_STANDSTILL):
+        return True
+    return ob.mode in _REPORTS_AS_ASKED and (
+        has_passed_a_place
         or (Event.NEW_LRBG in ob.events and reports.at_each_lrbg)
         or (reports.every_us is not None and ob.clock.now >= reports.last_at + reports.every_us)
         or abs(ob.odometry.distance_m - reports.last_odometer_m) >= reports.every_m
     )
+
+
+def _integrity(ob: OnBoard) -> Values:
+    """3.6.5.2."""
+    if ob.inputs.integrity is Integrity.LOST:
+        return {"Q_LENGTH": _INTEGRITY_LOST}
+    is_monitored = ob.inputs.integrity is Integrity.CONFIRMED
+    rear = ob.min_safe_rear if is_monitored else ob.confirmed_rear
+    if rear is None or not (ob.position.is_known and ob.train_data.is_valid):
+        return {"Q_LENGTH": _NO_INTEGRITY}
+    length = min(max(math.ceil(ob.front.estimated - rear), 0), INFINITE_DISTANCE)
+    return {"Q_LENGTH": _BY_DEVICE if is_monitored else _BY_DRIVER, "L_TRAININT": length}
 
 
 def _position_report(ob: OnBoard) -> Packet:
@@ -78,7 +120,8 @@ def _position_report(ob: OnBoard) -> Packet:
         "NID_PRVLRBG": lrbg.previous,
         **_distances(ob),
         **_directions(ob),
-        "Q_LENGTH": 0,
+        **_integrity(ob),
+        "NID_NTC": ob.ntc or 0,
         "V_TRAIN": min(math.ceil(to_kmh(ob.speed) / KMH_PER_UNIT), 120),
         "M_MODE": M_MODE.index(ob.mode),
         "M_LEVEL": M_LEVEL.index(ob.level.value or Level.L0),

@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from etcs.component import Signal
 from etcs.dmi import RadioStatus
-from etcs.language.codec import TRAIN_TO_TRACK, encode_message
+from etcs.language.codec import encode_message, train_to_track
 from etcs.language.content import Message
 from etcs.language.quantities import T_TRAIN_UNIT, time_stamp
+from etcs.language.translation import to_version_1
 from etcs.signals import Primitive, RadioRequest
+from etcs.terms import SYSTEM_VERSION
 from etcs.units import SECOND
 from onboard.kernel.clock import Clock
 
@@ -53,11 +55,13 @@ class Transmitter:
         self._connections += 1
         return self._connections
 
-    def send(self, connection: int, message: Message) -> int:
+    def send(self, connection: int, message: Message, version: int) -> int:
         self._ticks = max(self.clock.now // T_TRAIN_UNIT, self._ticks + 1)  # 3.16.3.3.2
         stamp = time_stamp(self._ticks)
         values = {**message.values, "T_TRAIN": stamp, "NID_ENGINE": self._engine}
-        data = encode_message(Message(message.number, values, message.packets), TRAIN_TO_TRACK)
+        message = Message(message.number, values, message.packets)
+        spoken = to_version_1(message) if version >> 4 == 1 else message
+        data = encode_message(spoken, train_to_track(version))
         self.emit(RadioRequest(Primitive.DATA, connection, data))
         return stamp
 
@@ -75,12 +79,15 @@ class Session:
         self.phase = Phase.OPENING
         self.connection = 0
         self.is_connected = False
+        self.version = SYSTEM_VERSION  # the RBC's
         self.last_stamp: int | None = None
+        self.last_message_at: int | None = None
+        self._is_in_radio_hole = self._must_call = False
         self._transmitter = transmitter
         self._clock = transmitter.clock
         self._attempts_left = attempts
         self._calling_since = self._clock.now
-        self._unanswered: dict[int, _Unanswered] = {}
+        self._unanswered: dict[int | str, _Unanswered] = {}
         self._call()
 
     @property
@@ -96,6 +103,8 @@ class Session:
         """3.5.7."""
         if self.is_connected:
             return RadioStatus.UP
+        if self._must_call:
+            return RadioStatus.NO_CONNECTION
         if self._clock.has_reached(self._calling_since + _CONNECTION_STATUS_TIMER):
             return RadioStatus.LOST
         return RadioStatus.UP if self.is_established else RadioStatus.NO_CONNECTION
@@ -104,18 +113,18 @@ class Session:
         """With no connection the message still counts as sent (3.5.4.5)."""
         if not self.is_connected or (self.phase is Phase.TERMINATING and message.number != 156):
             return None
-        return self._transmitter.send(self.connection, message)
+        return self._transmitter.send(self.connection, message, self.version)
 
-    def ask(self, compose: Callable[[], Message]) -> None:
-        """Send and repeat until `settle`. With no answer, the session ends."""
+    def ask(self, compose: Callable[[], Message], topic: str | None = None) -> None:
+        """Send and repeat until `settle`, by topic or number. With no answer, the session ends."""
         message = compose()
         due = self._clock.now + _REPEAT_AFTER
-        self._unanswered[message.number] = _Unanswered(compose, due, [self.send(message)])
+        self._unanswered[topic or message.number] = _Unanswered(compose, due, [self.send(message)])
 
-    def awaits(self, number: int) -> bool:
+    def awaits(self, number: int | str) -> bool:
         return number in self._unanswered
 
-    def settle(self, number: int, stamp: int | None = None) -> bool:
+    def settle(self, number: int | str, stamp: int | None = None) -> bool:
         """The question has its answer. `stamp`, if given, must be one of its sendings."""
         question = self._unanswered.get(number)
         if question is None or (stamp is not None and stamp not in question.stamps):
@@ -158,7 +167,10 @@ class Session:
         self.phase, self.is_connected = outcome, False
         self._unanswered.clear()
 
-    def supervise(self) -> None:
+    def supervise(self, *, in_radio_hole: bool) -> None:
+        self._is_in_radio_hole = in_radio_hole
+        if self._must_call and not self.is_over:
+            self._call()
         if not self.is_connected:
             deadline = self._calling_since + _KEPT_WITHOUT_CONNECTION
             if self.is_established and self._clock.has_reached(deadline):
@@ -179,6 +191,9 @@ class Session:
             self.close(Phase.FAILED if self.phase is Phase.OPENING else Phase.TERMINATED)
 
     def _call(self) -> None:
+        self._must_call = self._is_in_radio_hole  # 3.5.4.4
+        if self._must_call:
+            return
         if self._attempts_left:
             self._attempts_left -= 1
         self.connection = self._transmitter.new_connection()

@@ -89,6 +89,14 @@ class BrakingModel:
             rotating = fixed.m_rotating_max_pct if permille > 0 else fixed.m_rotating_min_pct
         return self.fixed.g_mps2 * permille / (1000 + 10 * rotating)
 
+    def normal(self, permille: float) -> Steps:
+        """A_normal_service on a gradient (3.13.6.4.3)."""
+        given, slope = self.train.normal_service, self.gradient_deceleration(permille)
+        if given is None:
+            return Steps((speed, value / 2 + slope) for speed, value in self.expected)
+        kn = given.kn_uphill_mps2 if permille > 0 else given.kn_downhill_mps2
+        return by_speed((kmh, value + slope - kn * permille / 1000) for kmh, value in given.mps2)
+
     @property
     def reduced_adhesion_limit(self) -> float:
         """A_MAXREDADH, for a train with no brakes that are independent of adhesion."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -38,7 +39,9 @@ class Plan:
         end: End | None,
         front: Front,
         reference: Reference,
+        track_for_decreases: Track | None = None,
     ) -> None:
+        self.track = track
         self.model = track.model
         self.mrsp = Steps.lowest(restrictions, elsewhere=math.inf)
         self.end = end
@@ -46,7 +49,7 @@ class Plan:
         self._trip_location = -math.inf
         self._release: Release | None = None
         self.decreases = [
-            Target(track, Kind.SPEED, location, speed)
+            Target(track_for_decreases or track, Kind.SPEED, location, speed)
             for (_, before), (location, speed) in pairwise(self.mrsp)
             if speed < before and location > front.max_safe
         ]
@@ -62,6 +65,20 @@ class Plan:
         while self.decreases and self.decreases[0].location <= front.max_safe:  # 3.13.8.2.3
             del self.decreases[0]
         return self.decreases + self.final
+
+    @cached_property
+    def perturbations(self) -> list[tuple[Target, float]]:
+        """Where a train at the MRSP's speed gets the indication of a final target (3.13.11)."""
+        return [(target, self._perturbation(target)) for target in self.final]
+
+    def _perturbation(self, target: Target) -> float:
+        for start, end, speed in self.mrsp.spans():
+            if (
+                speed > target.speed
+                and (indication := target.planned_limits(speed).indication) <= end
+            ):
+                return max(indication, start)
+        return target.location
 
     def release(self, front: Front) -> Release | None:
         if self.end is None or not self.end.release_speed:

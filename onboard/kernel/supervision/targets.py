@@ -35,7 +35,7 @@ class Limits(NamedTuple):
 
 
 class Track:
-    """A_safe and A_expected along a piece of track."""
+    """A_safe, A_expected and A_normal_service along a piece of track."""
 
     def __init__(
         self, model: BrakingModel, gradients: Iterable[Span], slippery: Iterable[Span] = ()
@@ -55,10 +55,21 @@ class Track:
 
         self.safe = Deceleration([*lowest.starts, *adhesion.starts], safe)
         self.expected = Deceleration(lowest.starts, expected)
+        self.normal = None
+        if model.national.q_nvguiperm:
+            self.normal = Deceleration(lowest.starts, lambda at: model.normal(lowest.at(at)))
 
 
 class Target:
-    def __init__(self, track: Track, kind: Kind, location: float, speed: float = 0.0) -> None:
+    def __init__(
+        self,
+        track: Track,
+        kind: Kind,
+        location: float,
+        speed: float = 0.0,
+        *,
+        is_guided: bool = True,
+    ) -> None:
         self.kind = kind
         self.location = location
         self.speed = speed
@@ -72,6 +83,10 @@ class Target:
             self.floor = Ceiling(0.0, 0.0, 0.0, 0.0)
             self.curve = Curve(track.expected if kind is Kind.EOA else track.safe, location, 0.0)
         self._foot = self.curve.location_of(speed)
+        self._guidance: Curve | None = None
+        if track.normal and is_guided:  # 3.13.8.5.2
+            foot = self.planned_limits(speed).permitted if kind is Kind.SPEED else location
+            self._guidance = Curve(track.normal, foot, speed)
 
     def limits(self, motion: Motion) -> Limits:
         speed, times = motion.speed, self.times
@@ -83,6 +98,8 @@ class Target:
             ebi = self.curve.location_of(speed + gain) - distance
             sbi = ebi - speed * times.bs_applied
         permitted = sbi - speed * times.driver
+        if self._guidance:  # 3.13.9.3.5.4
+            permitted = min(permitted, self._guidance.location_of(speed))
         return Limits(
             permitted - speed * times.indication, permitted, sbi - speed * times.warning, sbi, ebi
         )
@@ -102,8 +119,11 @@ class Target:
             return max(self.curve.speed_at(location) - gain, floor)
 
         times = self.times
+        permitted = speed_after(times.bs_applied + times.driver, self.speed)
+        if self._guidance:
+            permitted = min(permitted, max(self._guidance.speed_at(front), self.speed))
         return Ceiling(
-            speed_after(times.bs_applied + times.driver, self.floor.permitted),
+            permitted,
             speed_after(times.bs_applied + times.warning, self.floor.warning),
             speed_after(times.bs_applied, self.floor.sbi),
             float("inf") if self.kind is Kind.EOA else speed_after(0.0, self.floor.ebi),

@@ -1,0 +1,95 @@
+"""Using a balise group that has passed its checks: as a place, and for what it says."""
+
+from etcs.language.content import Packet
+from etcs.language.quantities import group_identities
+from etcs.terms import Mode, modes
+from onboard.kernel.balises.linking import Link
+from onboard.kernel.balises.passage import Passage
+from onboard.kernel.information import geography, national, routing
+from onboard.kernel.origin import Origin
+from onboard.kernel.position import Front, Lrbg
+from onboard.kernel.state import OnBoard
+from onboard.kernel.stored import Event, Information
+
+_BY_CROSSING_DIRECTION = modes("SL PS SH")  # 3.6.3.1.3
+
+
+def use(ob: OnBoard, passage: Passage, link: Link | None) -> None:
+    reference = passage.reference
+    assert reference is not None  # a message without it is not consistent
+    read = reference.read
+    found = ob.position.place(read.odometry)
+    forward = read.odometry.speed_mps * ob.position.orientation >= 0
+    group = Lrbg(
+        reference.identity,
+        link.location if link and not link.is_for_repositioning else found.estimated,
+        read.odometry,
+        link.accuracy if link else ob.national.q_nvlocacc,
+        read.location_error_m,
+        (1 if link.is_nominal else -1) if link else passage.crossing * (1 if forward else -1),
+        forward,
+    )
+    origin = Origin.of(group, by_radio=False)._replace(
+        time=passage.balises[0].read.odometry.measured_us, group=group.identity
+    )
+    if passage.is_linked:  # 3.6.1.4
+        _make_lrbg(ob, group, link, found)
+    else:
+        own = group.accuracy + group.detection_error
+        removed = found.max_safe - found.estimated - own, found.estimated - found.min_safe - own
+        origin = origin._replace(doubt_removed=removed)
+    if ob.mode in _BY_CROSSING_DIRECTION:
+        origin = origin._replace(direction=passage.crossing)
+    _check_against_list(ob, group.identity)
+    national.forget_other_covers(ob, origin.country)
+    ordinary, infill = _split_off_infill(passage, origin)
+    routing.receive(ob, Information(ordinary, origin))
+    if infill:
+        _receive_infill(ob, infill, origin)
+    national.on_country(ob, origin.country)
+    geography.on_group(ob, group)
+
+
+def _make_lrbg(ob: OnBoard, group: Lrbg, link: Link | None, found: Front) -> None:
+    for restriction in ob.track.restrictions:
+        if restriction.doubt_removed:  # it is relocated by the odometer, not by linking (3.6.4.3 b)
+            shift, old = group.location - found.estimated, restriction.element
+            restriction.element = old._replace(start=old.start + shift, end=old.end + shift)
+            restriction.doubt_removed = None
+    ob.position.pass_group(group)
+    ob.linking.note_new_lrbg(link)
+    ob.events.add(Event.NEW_LRBG)
+    ob.locate()
+    ob.replan()
+
+
+def _check_against_list(ob: OnBoard, identity: int) -> None:
+    """4.4.8.1.1 b and 4.4.11.1.3 c."""
+    lists = {Mode.SR: ob.sr.expected_groups, Mode.SH: ob.shunting.expected_groups}
+    expected = lists.get(ob.mode)
+    if expected is not None and identity not in expected:
+        ob.events |= {Event.GROUP_NOT_LISTED, Event.OVERRIDE_USED_UP}
+
+
+def _split_off_infill(passage: Passage, origin: Origin) -> tuple[list[Packet], list[Packet]]:
+    """In each telegram, what follows packet 136 is infill information (8.4.1.3.1)."""
+    ordinary: list[Packet] = []
+    infill: list[Packet] = []
+    for telegram in passage.telegrams:
+        part = ordinary
+        for packet in telegram.packets:
+            if packet.number == 136 and origin.applies(packet["Q_DIR"]):
+                part = infill
+            part.append(packet)
+    return ordinary, infill
+
+
+def _receive_infill(ob: OnBoard, packets: list[Packet], origin: Origin) -> None:
+    """3.8.4.6.2 and 3.8.4.6.4."""
+    (identity,) = group_identities([packets[0].values], origin.country)
+    link = next((each for each in ob.linking.expected if each.identity == identity), None)
+    if link is None or ob.mode not in (Mode.FS, Mode.LS):
+        ob.note("infill information rejected: it needs FS or LS, and linking to its reference")
+    else:
+        referred = origin._replace(location=link.location, is_infill=True, doubt_removed=None)
+        routing.receive(ob, Information(packets, referred))

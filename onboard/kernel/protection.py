@@ -1,0 +1,79 @@
+"""Protection against movement: roll away, reverse, from standstill (3.14), and too far back."""
+
+import math
+
+from etcs.dmi import WindowName
+from etcs.signals import Controller
+from etcs.terms import Mode, modes
+from onboard.kernel.state import OnBoard
+
+_ROLL_AWAY_MODES = modes("SH FS LS SR OS UN PT RV")
+_FORBIDDEN_DIRECTION = dict.fromkeys(modes("FS LS SR OS"), -1) | dict.fromkeys(modes("PT RV"), 1)
+_CONTROLLER = {Controller.FORWARD: 1, Controller.BACKWARD: -1, Controller.NEUTRAL: 0}
+_ENTERED_AT_STANDSTILL = (
+    WindowName.TRAIN_DATA,
+    WindowName.TRAIN_DATA_VALIDATION,
+    WindowName.SR_LIMITS,
+)
+_TOO_FAR_BACK = "reversing distance exceeded"
+
+
+def on_entry(ob: OnBoard) -> None:
+    ob.odometer_at_mode_entry = ob.odometry.distance_m
+    restart(ob)
+
+
+def restart(ob: OnBoard) -> None:
+    """3.14.2.7."""
+    ob.roll_origins = ob.odometry.distance_m, ob.odometry.distance_m
+
+
+def supervise(ob: OnBoard) -> None:
+    here, limit = ob.odometry.distance_m, ob.national.d_nvroll
+    origins = []
+    for towards, origin in zip((1, -1), ob.roll_origins, strict=True):
+        moved = towards * (here - origin)
+        reason = _forbidding(ob, towards * ob.position.orientation) if moved > 0 else None
+        if reason and limit is not None and moved > limit:
+            ob.hold_brake(reason)
+        origins.append(origin if reason else here)
+    ob.roll_origins = origins[0], origins[1]
+    _supervise_distance_backward(ob)
+    dialogue = ob.dialogue
+    if ob.speed and dialogue.window in _ENTERED_AT_STANDSTILL and not dialogue.in_start_of_mission:
+        dialogue.window, dialogue.unconfirmed = WindowName.DEFAULT, None
+        ob.hold_brake("movement during data entry")  # 3.18.3.3.1, 4.4.11.1.5.1
+
+
+def remaining_backward(ob: OnBoard) -> float | None:
+    """How much further the train may run backward in PT or RV."""
+    if ob.mode is Mode.PT:  # 4.4.14.1.3
+        forward = ob.position.orientation * (ob.odometry.distance_m - ob.odometer_at_mode_entry)
+        return ob.national.d_nvpotrp + forward
+    reversing = ob.track.reversing
+    if ob.mode is Mode.RV and reversing:  # 3.15.4.8
+        distance = math.inf if reversing.distance is None else reversing.distance
+        return ob.front.estimated - (reversing.reference - distance)
+    return None
+
+
+def _forbidding(ob: OnBoard, direction: int) -> str | None:
+    """The protection that forbids moving forward (1) or backward (-1)."""
+    if ob.mode is Mode.SB:
+        return "standstill supervision"
+    if _FORBIDDEN_DIRECTION.get(ob.mode) == direction:
+        return "reverse movement protection"
+    if ob.mode in _ROLL_AWAY_MODES and _CONTROLLER[ob.inputs.direction] != direction:
+        return "roll away protection"
+    return None
+
+
+def _supervise_distance_backward(ob: OnBoard) -> None:
+    remaining = remaining_backward(ob)
+    if remaining is None:
+        return
+    if remaining < 0 and ob.moves_backward:
+        ob.hold_brake(_TOO_FAR_BACK, is_emergency=ob.mode is Mode.RV)
+    elif remaining >= 0 and ob.mode is Mode.RV and ob.held_brake == (_TOO_FAR_BACK, True):
+        ob.held_brake = None  # the distance was extended (3.14.1.7.1)
+        ob.withdraw_text(_TOO_FAR_BACK.capitalize())

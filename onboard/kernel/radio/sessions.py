@@ -1,0 +1,94 @@
+"""Which sessions are open, and with whom (3.5.3, 3.5.5)."""
+
+from etcs.language.content import Packet
+from etcs.terms import Mode, etcs_identity, modes
+from onboard.kernel.origin import Origin, Rejection
+from onboard.kernel.radio import reporting
+from onboard.kernel.radio.session import SET_UP_ATTEMPTS, Contact, Phase, Session
+from onboard.kernel.state import OnBoard
+
+_LAST_KNOWN_RBC = 16383
+_ENDING = (Phase.TERMINATING, Phase.TERMINATED, Phase.FAILED, Phase.LOST)
+
+
+def contact_in(packet: Packet) -> Contact:
+    digits = f"{packet['NID_RADIO']:016X}".rstrip("F")
+    return Contact(etcs_identity(packet["NID_C"], packet["NID_RBC"]), digits)
+
+
+def find(ob: OnBoard, contact: Contact) -> Session | None:
+    live = (each for each in ob.sessions if each.phase not in _ENDING)
+    return next((each for each in live if each.contact.rbc == contact.rbc), None)
+
+
+def may_be_opened(ob: OnBoard, packet: Packet) -> bool:
+    """4.4.8.1.5.1, and Q_SLEEPSESSION."""
+    return ob.mode not in modes("SH PS") and (ob.mode is not Mode.SL or packet["Q_SLEEPSESSION"])
+
+
+def open_session(ob: OnBoard, contact: Contact, attempts: int | None = None) -> Session:
+    """Unless there is one with that RBC (3.5.3.4.1)."""
+    session = find(ob, contact)
+    if session is None:
+        ob.sessions.append(session := Session(ob.transmitter, contact, attempts))
+    return session
+
+
+def contact_rbc(ob: OnBoard, contact: Contact, *, to_report: bool = False) -> None:
+    """It becomes the supervising RBC, and any other session ends (3.5.3.5.2, 3.5.3.7 a)."""
+    is_limited = to_report or ob.dialogue.in_start_of_mission
+    ob.session = open_session(ob, contact, SET_UP_ATTEMPTS if is_limited else None)
+    for other in ob.sessions:
+        if other is not ob.session:
+            other.terminate()
+
+
+def await_termination(ob: OnBoard, session: Session | None) -> None:
+    """Report until the RBC orders the session to end, and end it anyway if it does not."""
+    if session and session.is_established:
+        session.ask(lambda: reporting.with_position(ob, 136), topic="termination")
+    elif session:
+        session.terminate()
+
+
+def on_order(ob: OnBoard, packet: Packet, origin: Origin) -> None:
+    """Packet 42."""
+    contact = ob.rbc.value if packet["NID_RBC"] == _LAST_KNOWN_RBC else contact_in(packet)
+    if contact is None:
+        raise Rejection("no RBC is known")  # 3.5.3.13.1
+    if not packet["Q_RBC"]:
+        if session := find(ob, contact) or origin.session:
+            session.terminate()
+    elif ob.handover and ob.handover.accepting.rbc == contact.rbc:
+        raise Rejection("a handover to that RBC is ordered")  # 4.8.3 [14]
+    else:
+        ob.rbc.set(contact)
+        if may_be_opened(ob, packet):
+            contact_rbc(ob, contact)
+
+
+def supervise(ob: OnBoard) -> None:
+    in_radio_hole = ob.in_radio_hole
+    for session in list(ob.sessions):
+        is_left_over = session is not ob.session and not ob.handover
+        if is_left_over and session.phase not in _ENDING and not session.awaits("termination"):
+            session.terminate()  # its handover was called off
+        session.supervise(in_radio_hole=in_radio_hole)
+        if session.is_over:
+            _forget(ob, session)
+
+
+def _forget(ob: OnBoard, session: Session) -> None:
+    ob.sessions.remove(session)
+    if order := ob.level_order:  # 4.8.5.4 c
+        for each in [each for each in order.buffer if each.origin.session is session]:
+            order.buffer.remove(each)
+    if session is not ob.session:
+        return
+    ob.session, ob.track.rejects_revocable_from_balises = None, False
+    ob.close_authority_request()
+    if session.phase is Phase.FAILED:  # A32
+        ob.connection_has_failed = True
+        ob.tell_driver("No radio connection with the RBC")
+    elif session.phase is Phase.LOST:  # 3.5.3.4 f
+        ob.session = open_session(ob, session.contact)
