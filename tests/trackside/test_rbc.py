@@ -1,17 +1,7 @@
 import pytest
 
-from etcs.language import codec
 from tests.support.runs import LINE, run
-
-
-def authorities(record, train="T1"):
-    entries = record.of("radio", message=3, train=train)
-    return [codec.decode_message(bytes.fromhex(e["hex"]), codec.TRACK_TO_TRAIN) for e in entries]
-
-
-def ends(record):
-    places = (state["eoa_m"] for state in record.of("state") if "eoa_m" in state)
-    return list(dict.fromkeys(places))
+from tests.trackside.sent import eoas, messages
 
 
 def test_an_authority_describes_the_line_from_the_lrbg_and_rounds_to_the_safe_side():
@@ -24,7 +14,7 @@ def test_an_authority_describes_the_line_from_the_lrbg_and_rounds_to_the_safe_si
         "gradients": [{"from_m": 900, "permille": -2.5}],
         "signals": [{"id": "S", "at_m": 2500.9, "aspect": "stop", "danger_point_m": 50}],
     }
-    (message,) = authorities(run(30, line))
+    (message,) = messages(run(30, line), 3)
     assert message["NID_LRBG"] == 1 << 14 | 1
     assert (message.packet(15)["L_ENDSECTION"], message.packet(15)["D_DP"]) == (2150, 50)
     speeds = [(e["D_STATIC"], e["V_STATIC"]) for e in message.packet(27)["elements"]]
@@ -43,13 +33,13 @@ def test_signal_aspects_extend_and_shorten_the_authority():
         {"at_s": 30, "signal": {"id": "A", "aspect": "proceed"}},
         {"at_s": 40, "signal": {"id": "B", "aspect": "stop"}},
     ]
-    assert ends(run(50, {"signals": signals}, events=events)) == [3000, 8000, 5000]
+    assert eoas(run(50, {"signals": signals}, events=events)) == [3000, 8000, 5000]
 
 
 def test_a_signal_that_returns_to_stop_behind_the_train_does_not_trip_it():
     events = [{"at_m": 2005, "signal": {"id": "A", "aspect": "stop"}}]
     record = run(120, {"signals": [{"id": "A", "at_m": 2000}]}, events=events)
-    assert (record.modes[-1], ends(record)) == ("FS", [8000])
+    assert (record.modes[-1], eoas(record)) == ("FS", [8000])
 
 
 def test_an_authority_lost_in_an_outage_is_repeated():
@@ -68,7 +58,7 @@ def test_a_line_with_more_than_one_message_can_describe_is_run_without_braking()
         "balise_groups": [{"id": n, "at_m": 350 + 90 * n} for n in range(80)],
     }
     record = run(400, line)
-    assert len(ends(record)) > 2
+    assert len(eoas(record)) > 2
     assert (record.of("brake"), record.last["true_m"]) == ([], pytest.approx(7995, abs=5))
 
 
@@ -77,7 +67,7 @@ def test_distances_beyond_32_km_use_the_10_m_scale():
         "length_m": 90_000,
         "balise_groups": [{"id": 1, "at_m": 350}, {"id": 2, "at_m": 60_004}],
     }
-    message = authorities(run(30, line | {"rbc": {"authority_m": 100_000}}))[0]
+    message = messages(run(30, line | {"rbc": {"authority_m": 100_000}}), 3)[0]
     (link,) = message.packet(5)["links"]
     assert (message.packet(15)["Q_SCALE"], message.packet(15)["L_ENDSECTION"]) == (2, 8965)
     assert (link["D_LINK"], link["Q_LOCACC"]) == (5965, 5 + 4)

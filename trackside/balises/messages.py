@@ -52,7 +52,9 @@ class GroupMessage:
 
     def fault(self, *, needs_authority: bool) -> str | None:
         """Why the group cannot say what it has to."""
-        group, packets = self._group, self._all(self._aspect_packets(is_at_stop=True))
+        view, group = self._view, self._group
+        signals = [signal for signal in view.line.signals if signal.direction is view.direction]
+        packets = self._all(self._aspect_packets(any(map(self._is_at, signals))))
         counts = Counter(
             (packet.number, q_dir)
             for packet in packets
@@ -63,13 +65,16 @@ class GroupMessage:
             if count > 1:
                 return f"would send packet {number} twice, which 8.4.1.4 forbids"
         room = f"{group.balises // (1 + group.duplicated)} x {USER_BITS} bits"
-        if spread(self._view.line, group, packets) is None:
+        if spread(view.line, group, packets) is None:
             numbers = ", ".join(str(packet.number) for packet in packets)
             return f"cannot hold its packets ({numbers}) in {room}"
         if needs_authority and self._authority_from_m is not None:
-            needed_m = self._view.group_beyond(self._along_m)
-            if not all(self._with_authority(end, 1) for end in self._ends_up_to(needed_m)):
-                place = f"{self._view.along(needed_m):.10g} m"
+            needed_m = view.group_beyond(self._along_m)
+            from_m = self._along_m - _AT_SIGNAL_M[1]
+            stops = (each for each in signals if from_m <= view.along(each.at_m) < needed_m)
+            ends = [AuthorityEnd(needed_m, needed_m), *(self._end_at(s, math.inf) for s in stops)]
+            if not all(self._with_authority(end, 1) for end in ends):
+                place = f"{view.along(needed_m):.10g} m"
                 return f"cannot hold an authority up to {place} in {room}; add balises or a group"
         return None
 
@@ -89,12 +94,6 @@ class GroupMessage:
     def _end_at(self, stop: LineSignal | None, wanted_m: float) -> AuthorityEnd:
         end = self._track.end(wanted_m, self._track.describable_to(self._along_m), stop)
         return end._replace(svl_m=max(end.svl_m, self._along_m))
-
-    def _ends_up_to(self, to_m: float) -> list[AuthorityEnd]:
-        view, from_m = self._view, self._along_m - _AT_SIGNAL_M[1]
-        facing = (signal for signal in view.line.signals if signal.direction is view.direction)
-        stops = [signal for signal in facing if from_m <= view.along(signal.at_m) < to_m]
-        return [AuthorityEnd(to_m, to_m), *(self._end_at(stop, math.inf) for stop in stops)]
 
     def _longest(self, stop: LineSignal | None) -> AuthorityEnd | None:
         next_group_m = self._view.group_beyond(self._along_m)
