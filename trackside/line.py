@@ -19,6 +19,8 @@ _Byte = Annotated[int, Meta(ge=0, le=255)]
 _Seconds = Annotated[int, Meta(ge=0, le=254)]
 _Marker = Annotated[int, Meta(ge=0, le=63)]
 _StopOrGo = Literal["stop", "go", "signal"]
+# Raw values in wire order: one mapping, or where names repeat, a list of mappings and pairs.
+PacketFields = dict[str, int] | tuple[dict[str, int] | tuple[str, int], ...]
 ReleaseSpeed = Kmh | Literal["national", "calculated", "none"]
 
 
@@ -45,7 +47,7 @@ class BaliseGroup(Struct, frozen=True):
     danger_for_shunting: _StopOrGo | None = None
     cover_marker: _Marker | None = None
     cover_orders: tuple[CoverOrder, ...] = ()
-    packets: tuple[Annotated[str, Meta(min_length=1, max_length=10_000)], ...] = ()
+    packets: tuple[PacketFields, ...] = ()
 
     @property
     def nominal(self) -> Direction:

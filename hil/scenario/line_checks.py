@@ -107,9 +107,9 @@ class _LineChecks(Checks):
             self._fail((*path, "duplicated"), "duplicated balises come in pairs")
         covers = ((order.marker, order.country) for order in group.cover_orders)
         self._unique((*path, "cover_orders"), "marker", covers)
-        for index, text in enumerate(group.packets):
+        for index, fields in enumerate(group.packets):
             try:
-                read_packet(text)
+                read_packet(fields)
             except LanguageError as error:
                 self._fail((*path, "packets", index), f"in this packet: {error}")
 

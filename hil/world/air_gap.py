@@ -14,7 +14,7 @@ from etcs.signals import AirGap
 from hil.world.train import Train
 from hil.world.vehicle import TrueMotion
 from trackside.balises.switching import SwitchedGroups
-from trackside.line import BaliseGroup, Line
+from trackside.line import Line
 from trackside.places import Country, Direction
 from trackside.signalling import WayAhead
 
@@ -57,8 +57,8 @@ class Antenna(Component):
         self._places = [place for place, _, _ in laid]
         self._balises = [(group, index) for _, group, index in laid]
         self._groups = SwitchedGroups(line)
-        self._faults: dict[tuple[BaliseGroup, int], str] = {}
-        self._replaced: dict[tuple[BaliseGroup, int], Bits] = {}
+        self._faults: dict[tuple[int, int], str] = {}
+        self._replaced: dict[tuple[int, int], Bits] = {}  # both by identity and N_PIG
         self._last = TrueMotion(0, train.start_m, 0.0)
         self._next = bisect_right(self._places, train.start_m - self._offset_m)
         self.handlers = {
@@ -70,12 +70,13 @@ class Antenna(Component):
 
     def _on_telegram(self, now: int, order: TelegramOrder) -> None:
         for group in self._line.groups_named(order.group, order.country):
-            self._replaced[group, order.index] = Bits.from_bytes(order.user_bits, order.length)
+            balise = self._line.identity_of(group), order.index
+            self._replaced[balise] = Bits.from_bytes(order.user_bits, order.length)
 
     def _on_fault(self, now: int, fault: BaliseFault) -> None:
         for group in self._line.groups_named(fault.group, fault.country):
             for index in range(group.balises) if fault.index is None else [fault.index]:
-                self._faults[group, index] = fault.fault
+                self._faults[self._line.identity_of(group), index] = fault.fault
 
     def _on_motion(self, now: int, motion: TrueMotion) -> None:
         last, self._last = self._last, motion
@@ -85,7 +86,8 @@ class Antenna(Component):
             run_m = motion.front_m - last.front_m
             share = (self._places[number] + self._offset_m - last.front_m) / run_m
             passed_us = round(last.at_us + share * (motion.at_us - last.at_us))
-            group, index = balise = self._balises[number]
+            group, index = self._balises[number]
+            balise = self._line.identity_of(group), index
             telegram = self._groups.pass_over(
                 group, index, Direction.UP if run_m > 0 else Direction.DOWN
             )

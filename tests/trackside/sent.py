@@ -49,6 +49,11 @@ def packets(contents, number):
     return [" ".join(words) for words in found]
 
 
+def by_hand(words):
+    """From `NAME=raw` words to the pairs that a scenario gives."""
+    return [[name, int(raw)] for name, raw in (word.split("=") for word in words.split())]
+
+
 def groups_at(*places_m, **keys):
     return [{"id": n, "at_m": at_m, **keys} for n, at_m in enumerate(places_m, 1)]
 

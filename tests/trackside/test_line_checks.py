@@ -5,7 +5,7 @@ from msgspec import convert
 
 from hil.errors import InputError
 from hil.scenario.line_checks import rbc_order_fault
-from tests.trackside.sent import groups_at, load
+from tests.trackside.sent import by_hand, groups_at, load
 from trackside.rbc.rbc import RbcOrder
 
 STRETCH = {"from_m": 400, "to_m": 500}
@@ -50,13 +50,13 @@ MISTAKES = [
     ({"level": 3} | signal(section_timer={"timeout_s": 5}), "level 3 has no time-outs"),
     (signal(danger_point_m=9, overlap={"length_m": 5}), "overlap ends before the danger point"),
     (group(balises=3, duplicated=True), "duplicated balises come in pairs"),
-    (group(packets=["NID_PACKET=66 Q_DIR=1"]), "expected NID_TSR, but the packet ends"),
-    (group(packets=["NID_PACKET=66 Q_DIR=1 NID_TSR=256"]), "has 8 bits, which cannot hold 256"),
-    (group(packets=["NID_PACKET=135 Q_DIR=1 V_TSR=1"]), "expected its end, not V_TSR"),
-    (group(packets=["NID_PACKET=64 Q_DIR=1"]), "a balise cannot send packet 64"),
-    (group(packets=["NID_PACKET=255"]), "packet 255 is added to every telegram"),
-    (group(packets=["NID_PACKET=99"]), "unknown packet 99"),
-    (group(packets=["stop"]), "write NAME=number, not 'stop'"),
+    (group(packets=[by_hand("NID_PACKET=66 Q_DIR=1")]), "expected NID_TSR, but the packet ends"),
+    (group(packets=[by_hand("NID_PACKET=66 Q_DIR=1 NID_TSR=256")]), "cannot hold 256"),
+    (group(packets=[by_hand("NID_PACKET=135 Q_DIR=1 V_TSR=1")]), "expected its end, not V_TSR"),
+    (group(packets=[by_hand("NID_PACKET=64 Q_DIR=1")]), "a balise cannot send packet 64"),
+    (group(packets=[by_hand("NID_PACKET=255")]), "packet 255 is added to every telegram"),
+    (group(packets=[by_hand("NID_PACKET=99")]), "unknown packet 99"),
+    (group(packets=[{"Q_DIR": 1}]), "give one packet, beginning with NID_PACKET"),
 ]
 # fmt: on
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.trackside.sent import groups_at, packets, telegrams
+from tests.trackside.sent import by_hand, groups_at, packets, telegrams
 from trackside.signalling import WayAhead
 
 HEAD = "Q_DIR=1 Q_SCALE=1"
@@ -48,15 +48,15 @@ def test_a_group_follows_the_aspects_of_the_moment():
 
 @pytest.mark.clause("8.4.2")
 def test_an_authority_is_shortened_to_what_the_balises_hold():
-    """A single balise has 772 bits for packets. 12 has 95, 21 has 78, and 5 with one link 69.
+    """A single balise has 772 bits for packets. 12 has 73, 21 has 78, and 5 with one link 69.
 
-    That leaves 530 for packet 27: 86, and 28 for each of 15 changes of speed.
+    That leaves 552 for packet 27: 86, and 28 for each of 16 changes of speed.
     """
     speeds = [{"from_m": 0, "kmh": 100}]
     speeds += [{"from_m": 3000 + 100 * n, "kmh": 105 - 5 * (n % 2)} for n in range(24)]
     groups = [{"id": 1, "at_m": 350}, {"id": 2, "at_m": 2000, "balises": 1}]
     line = level_1(speeds=speeds, balise_groups=[*groups, {"id": 3, "at_m": 2900}])
-    assert packet(telegrams(line, 2), 12)["L_ENDSECTION"] == 3000 + 100 * 15 - 1 - 2000
+    assert packet(telegrams(line, 2), 12)["L_ENDSECTION"] == 3000 + 100 * 16 - 1 - 2000
     assert packet(telegrams(line, 3), 12)["L_ENDSECTION"] == 8000 - 2900
 
 
@@ -180,6 +180,9 @@ def test_kilometres_and_metal_masses_come_by_balise_in_every_level(level):
 
 def test_a_packet_by_hand_is_added_or_takes_the_place_of_the_derived_one():
     gradient = "Q_DIR=1 Q_SCALE=1 D_GRADIENT=0 Q_GDIR=0 G_A=17 N_ITER=0"
-    given = [f"NID_PACKET=21 {gradient}", "nid_packet=45, q_dir=2, NID_MN=0x20801F"]
+    given = [
+        by_hand(f"NID_PACKET=21 {gradient}"),
+        [{"nid_packet": 45}, {"Q_DIR": 2}, ["NID_MN", 0x20801F]],
+    ]
     sent = telegrams({"level": 1} | with_group(packets=given), 2)
     assert (packets(sent, 21), packet(sent, 45)["NID_MN"]) == ([gradient], 0x20801F)

@@ -1,4 +1,4 @@
-"""A packet written out as `NAME=value` words, with raw values in the order on the air."""
+"""A packet that the line spells out, field by field."""
 
 from etcs.language.codec import read_telegram
 from etcs.language.content import Packet
@@ -8,11 +8,16 @@ from etcs.language.packets import END_OF_INFORMATION
 from etcs.language.rules import telegram_faults
 from etcs.language.wire import LanguageError
 from trackside.balises.packing import BLANK_HEADER
+from trackside.line import PacketFields
 
 
-def read_packet(text: str) -> Packet:
+def read_packet(fields: PacketFields) -> Packet:
     """L_PACKET may be left out, and spare values pass. A LanguageError gives the cause."""
-    given = [_field(word) for word in text.replace(",", " ").split()]
+    parts = [fields] if isinstance(fields, dict) else fields
+    pairs = (
+        pair for part in parts for pair in (part.items() if isinstance(part, dict) else [part])
+    )
+    given = [(name.upper(), raw) for name, raw in pairs]
     if [name for name, _ in given].count("NID_PACKET") != 1:
         raise LanguageError("give one packet, beginning with NID_PACKET")
     listed = [*BLANK_HEADER.items(), *given, ("NID_PACKET", END_OF_INFORMATION)]
@@ -26,11 +31,3 @@ def read_packet(text: str) -> Packet:
     for fault in telegram_faults(telegram, "balise"):
         raise LanguageError(fault)
     return telegram.packets[0]
-
-
-def _field(word: str) -> tuple[str, int]:
-    name, _, value = word.upper().partition("=")
-    try:
-        return name, int(value, 16 if value.startswith("0X") else 10)
-    except ValueError:
-        raise LanguageError(f"write NAME=number, not {word[:40]!r}") from None
