@@ -90,3 +90,30 @@ def national(countries=(COUNTRY,), **values):
 
 def plain_track(kmh=160):
     return [speeds((0, kmh)), gradients((0, 0))]
+
+
+def level_1_authority(length, signalled_kmh=160):
+    """A signalled speed of 0 is the trip order."""
+    return authority(length, number=12, V_MAIN=signalled_kmh // 5)
+
+
+def level_order(*levels, at=None, acknowledgement=100, number=41):
+    """By priority. A number is that national system. Without `at`, it is immediate."""
+    table = [
+        {
+            "M_LEVELTR": 1 if isinstance(level, int) else ["0", "NTC", "1", "2", "3"].index(level),
+            "NID_NTC": level,
+            "L_ACKLEVELTR": acknowledgement,
+        }
+        for level in levels
+    ]
+    return packet(number, D_LEVELTR=32767 if at is None else at, levels=table)
+
+
+def listed_groups(number, *groups):
+    return packet(number, groups=[{"Q_NEWCOUNTRY": 0, "NID_BG": group} for group in groups])
+
+
+def session_order(establish=True, sleeping=0):
+    contact = {"NID_C": COUNTRY, "NID_RBC": 1, "NID_RADIO": 0x123FFFFFFFFFFFFF}
+    return packet(42, Q_RBC=establish, Q_SLEEPSESSION=sleeping, **contact)
