@@ -48,6 +48,7 @@ class WindowName(StrEnum):
     SR_LIMITS = "sr_limits"
     SET_VBC = "set_vbc"
     REMOVE_VBC = "remove_vbc"
+    DATA_VIEW = "data_view"
 
 
 class Button(StrEnum):
@@ -75,6 +76,7 @@ class Button(StrEnum):
     ADHESION = "adhesion"
     SR_LIMITS = "sr_limits"
     TRAIN_INTEGRITY = "train_integrity"
+    DATA_VIEW = "data_view"
     SETTINGS = "settings"
     SET_VBC = "set_vbc"
     REMOVE_VBC = "remove_vbc"

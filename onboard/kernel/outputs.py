@@ -9,7 +9,7 @@ from etcs.units import from_kmh
 from onboard.kernel import protection
 from onboard.kernel.dialogue import interaction
 from onboard.kernel.information import geography
-from onboard.kernel.procedures import levels, mode_profile, reversing, texts
+from onboard.kernel.procedures import levels, mode_profile, override, reversing, texts
 from onboard.kernel.state import OnBoard
 from onboard.kernel.supervision.plan import CALCULATED
 
@@ -32,7 +32,7 @@ def display(ob: OnBoard, *, brake_commanded: bool) -> Display:
         _texts(ob),
         interaction.window(ob),
         levels.announced(ob),
-        ob.override is not None and ob.mode is not Mode.SN,  # 5.8.3.7.2
+        override.is_shown(ob),
         reversing.is_permitted(ob),
         None if backward in (None, math.inf) else max(backward or 0.0, 0.0),
         ob.shown_conditions,

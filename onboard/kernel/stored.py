@@ -193,6 +193,7 @@ class Override(NamedTuple):
     since: int
     odometer_m: float
     sr_end: float | None  # the one that was supervised before
+    selected_in: Mode
 
 
 class NationalSet(NamedTuple):

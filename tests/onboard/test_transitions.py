@@ -223,6 +223,17 @@ def roll_back_behind_the_track_description(bench, to):
     bench.run(-5)
 
 
+TIES = [  # from, all at once, the winner by 4.6.2
+    ("FS", {"isolated": True, "powered": False, "cab": Cab.NONE}, "IS"),
+    ("FS", {"powered": False, "cab": Cab.NONE}, "NP"),
+    ("NP", {"powered": True, "isolated": True}, "IS"),
+    ("SB", {"cab": Cab.NONE, "sleeping": True, "powered": False}, "NP"),
+    ("NL", {"non_leading": False, "powered": False}, "NP"),
+    ("SF", {"isolated": True, "powered": False}, "IS"),
+]
+STOP = packets.level_1_authority(0, signalled_kmh=0)
+
+
 def changes(bench):
     return [(each.previous, each.to, each.condition) for each in bench.outputs[ModeChange]]
 
@@ -241,3 +252,38 @@ def test_transition(mode, to, number):
     action(bench, to)
     assert (mode, to, number) in changes(bench)[before:], bench.notes
     assert bench.mode == to
+
+
+@pytest.mark.clause("4.6.1")
+@pytest.mark.parametrize(("mode", "switches", "winner"), TIES)
+def test_a_tie_of_switches_goes_to_the_highest_priority(mode, switches, winner):
+    bench = in_mode(mode)
+    before = len(changes(bench))
+    bench.switch(**switches)
+    assert changes(bench)[before][:2] == (mode, winner)
+
+
+@pytest.mark.clause("4.6.1")
+def test_a_trip_wins_over_the_area_that_the_same_group_orders():
+    bench = in_mode("SR", "1")
+    bench.authorise(packets.mode_profile(0, 500), packets.packet(137, Q_SRSTOP=0))
+    assert bench.last_change == ("SR", "TR", 54)
+
+
+@pytest.mark.clause("4.6.1")
+@pytest.mark.parametrize("mode", ["UN", "SN"])
+def test_override_wins_over_the_trip_and_over_the_authority_at_a_border(mode):
+    for content in ([], [STOP], [packets.level_1_authority(500), *packets.plain_track()]):
+        bench = in_mode(mode)
+        bench.override()
+        before = len(changes(bench))
+        bench.pass_group(packets.level_order("1"), *content)
+        assert changes(bench)[before] == (mode, "SR", 44)
+
+
+@pytest.mark.clause("4.6.1")
+def test_a_national_trip_wins_over_the_authority_at_a_border():
+    bench = in_mode("SN")
+    bench.switch(national_trip=True)
+    bench.authorise(packets.level_order("1"))
+    assert bench.last_change == ("SN", "TR", 38)

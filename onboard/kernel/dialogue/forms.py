@@ -202,3 +202,26 @@ FORMS = {
         lambda ob: {"number": ob.running_number.value or ""}, _accept_running_number
     ),
 }
+
+
+def valid_data(ob: OnBoard) -> dict[str, str]:
+    """3.18.6."""
+    windows = {
+        WindowName.DRIVER_ID: ob.driver_id.is_valid,
+        WindowName.TRAIN_RUNNING_NUMBER: ob.running_number.is_valid,
+        WindowName.TRAIN_DATA: ob.train_data.is_valid,
+        WindowName.RADIO_NETWORK: bool(ob.radio_network),
+        WindowName.RBC_DATA: ob.rbc.is_valid,
+    }
+    fields = {
+        name: value
+        for window, is_valid in windows.items()
+        if is_valid
+        for name, value in FORMS[window].fields(ob).items()
+    }
+    covers = [
+        f"{country}/{marker}"
+        for (country, marker), expiry in ob.balise_covers.items()
+        if ob.clock.now < expiry
+    ]
+    return fields | ({"covers": " ".join(covers)} if covers else {})

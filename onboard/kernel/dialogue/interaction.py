@@ -3,7 +3,7 @@
 from etcs.dmi import Button, DriverInput, Window, WindowName
 from etcs.signals import TrainDataChange
 from etcs.terms import modes
-from onboard.kernel.dialogue.forms import FORMS, EntryError, train_with
+from onboard.kernel.dialogue.forms import FORMS, EntryError, train_with, valid_data
 from onboard.kernel.dialogue.menus import MENUS
 from onboard.kernel.procedures import mission, train_data
 from onboard.kernel.state import OnBoard
@@ -24,7 +24,10 @@ def window(ob: OnBoard) -> Window:
         return Window(name, buttons, form.fields(ob), error=dialogue.error)
     if name is WindowName.MAIN and mission.is_waiting_for_rbc(ob):
         return Window(name, waiting=True)
-    return Window(name, tuple(b for b, choice in MENUS[name].items() if choice.is_enabled(ob)))
+    enabled = tuple(button for button, choice in MENUS[name].items() if choice.is_enabled(ob))
+    if name is WindowName.DATA_VIEW:
+        return Window(name, enabled, valid_data(ob))
+    return Window(name, enabled)
 
 
 def on_input(ob: OnBoard, pressed: DriverInput) -> None:

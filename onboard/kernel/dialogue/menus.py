@@ -85,6 +85,7 @@ MENUS = {
         Button.OVERRIDE_MENU: Choice(_Window.OVERRIDE, _has_menus),
         Button.SPECIAL: Choice(_Window.SPECIAL, _has_menus),
         Button.SETTINGS: Choice(_Window.SETTINGS, _has_menus),
+        Button.DATA_VIEW: Choice(_Window.DATA_VIEW, _has_menus),
         Button.TRACK_AHEAD_FREE: Choice(
             _Window.DEFAULT, orders.asks_track_ahead_free, orders.confirm_track_ahead_free),
         Button.GEOGRAPHICAL_POSITION: Choice(
@@ -144,5 +145,6 @@ MENUS = {
         Button.REMOVE_VBC: Choice(_Window.REMOVE_VBC, _when_in("SB")),
         **_CLOSE,
     },
+    _Window.DATA_VIEW: _CLOSE,
 }
 # fmt: on

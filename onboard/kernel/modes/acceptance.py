@@ -72,7 +72,7 @@ PACKET_RULES = {
     88: _DESCRIPTION._replace(balise="BBAAA"),
     90: Rule("AAARR", _NEVER, _AND_TRIP, needs_trip_exit=False),
     131: Rule(_LEVELS_2_3, _LEVELS_2_3, _POWERED - modes("UN SN RV"), True, True),
-    132: Rule("BBAAA", _NEVER, modes("SH")),
+    132: Rule(_ALWAYS, _NEVER, modes("SH")),
     135: Rule(_ALWAYS, _NEVER, modes("PS")),
     137: Rule("RRAAA", _NEVER, modes("SR")),
     138: _REVERSING,

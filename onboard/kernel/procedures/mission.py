@@ -65,10 +65,18 @@ def on_entry(ob: OnBoard, previous: Mode) -> None:
         _end_mission(ob)
     elif ob.mode is Mode.SH:  # 5.6.2.2, A095
         sessions.await_termination(ob, ob.session)
-    elif (
-        ob.in_radio_level and ob.session is None and ob.rbc.value and ob.mode not in modes("SB PS")
-    ):
-        sessions.contact_rbc(ob, ob.rbc.value, to_report=not was_starting)  # 3.5.3.4 c, g
+    elif ob.in_radio_level and ob.session is None and _must_tell_the_rbc(ob, previous):
+        if ob.rbc.value:  # 3.5.3.4 c, g
+            sessions.contact_rbc(ob, ob.rbc.value, to_report=not was_starting)
+        elif ob.mode is Mode.PT:  # 5.10.3.15.2.1
+            ob.dialogue.window = WindowName.RBC_CONTACT
+
+
+def _must_tell_the_rbc(ob: OnBoard, previous: Mode) -> bool:
+    """At an open desk in SB, the start of mission does it."""
+    if ob.mode is Mode.SB:
+        return previous is Mode.SL and not ob.desk_is_open  # 4.4.6.1.10 b
+    return ob.mode is not Mode.PS
 
 
 def _power_up(ob: OnBoard) -> None:

@@ -23,7 +23,7 @@ def is_possible(ob: OnBoard) -> bool:
 
 def select(ob: OnBoard) -> None:
     sr = ob.sr
-    ob.override = Override(ob.clock.now, ob.odometry.distance_m, sr.end)
+    ob.override = Override(ob.clock.now, ob.odometry.distance_m, sr.end, ob.mode)
     if ob.mode in MODES_WITH_AUTHORITY:  # 5.8.3.1.1
         sr.former_eoa = ends.trip_location(ob)
     elif ob.mode in (Mode.SB, Mode.PT):
@@ -34,6 +34,13 @@ def select(ob: OnBoard) -> None:
         sr.end = ob.front.estimated + distance
     ob.events.add(Event.OVERRIDE_SELECTED)
     ob.replan()
+
+
+def is_shown(ob: OnBoard) -> bool:
+    """5.8.3.7.2."""
+    return ob.override is not None and (
+        ob.mode is not Mode.SN or ob.override.selected_in is Mode.SN
+    )
 
 
 def supervise(ob: OnBoard) -> None:

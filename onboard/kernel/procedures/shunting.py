@@ -2,6 +2,8 @@
 
 from etcs.language.content import Message, Packet
 from etcs.language.quantities import group_identities
+from etcs.language.variables import INFINITE_DISTANCE
+from etcs.terms import M_LEVEL, Level
 from onboard.kernel.origin import Origin, Rejection
 from onboard.kernel.radio.reporting import with_position
 from onboard.kernel.state import OnBoard
@@ -41,8 +43,16 @@ def on_answer(ob: OnBoard, message: Message, origin: Origin) -> None:
 
 
 def on_danger(ob: OnBoard, packet: Packet, origin: Origin) -> None:
+    if not (ob.in_etcs_level or _orders_etcs_level_now(origin.packet(41))):  # 4.8.3 [13]
+        raise Rejection(f"not accepted in level {ob.level.value}")
     if not packet["Q_ASPECT"]:
         ob.events |= {Event.STOP_IF_IN_SH, Event.OVERRIDE_USED_UP}
+
+
+def _orders_etcs_level_now(order: Packet | None) -> bool:
+    if order is None or order["D_LEVELTR"] != INFINITE_DISTANCE:
+        return False
+    return any(M_LEVEL[each["M_LEVELTR"]] not in (Level.L0, Level.NTC) for each in order["levels"])
 
 
 def on_stop_on_desk_opening(ob: OnBoard, packet: Packet, origin: Origin) -> None:
