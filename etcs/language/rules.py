@@ -24,6 +24,7 @@ _REPEATABLE_BY_IDENTITY = {
     88: ("NID_LX",),
 }
 _NOT_REVOCABLE = 255  # NID_TSR
+_INFILL_REFERENCE = 136
 
 
 def spare_values(fields: Iterable[Field]) -> Iterator[str]:
@@ -36,7 +37,7 @@ def message_faults(message: Message, direction: Direction) -> Iterator[str]:
     if kind := direction.messages.get(message.number):
         if fault := kind.fault_in(packet.number for packet in message.packets):
             yield fault
-        yield from _repetitions(message.packets, direction.has_q_dir)
+        yield from repetitions(message.packets, direction.has_q_dir)
     if message.number == 39 and message["M_ACK"]:  # 8.4.4.6.3
         yield "message 39 must not ask for an acknowledgement"
 
@@ -58,19 +59,39 @@ def telegram_faults(telegram: Telegram, medium: str) -> Iterator[str]:
             yield f"a {medium} cannot send packet {packet.number}"
         elif packet.number in (VBC_MARKER, 200) and index:  # 8.4.2.3
             yield f"packet {packet.number} must come first"
-    yield from _repetitions(telegram.packets, has_q_dir=True)
+    yield from group_repetitions([telegram])
 
 
-def _repetitions(packets: Sequence[Packet], has_q_dir: bool) -> Iterator[str]:
+def group_repetitions(telegrams: Iterable[Telegram]) -> Iterator[str]:
+    """In a balise group message. Infill information is counted apart from the rest."""
+    ordinary: list[Packet] = []
+    infill: list[Packet] = []
+    for telegram in telegrams:
+        infill_directions: set[int] = set()
+        for packet in telegram.packets:
+            if packet.number == _INFILL_REFERENCE:
+                infill_directions.update(_directions(packet))
+                if packet in infill:  # 8.4.1.4.4
+                    continue
+            is_infill = infill_directions.issuperset(_directions(packet))
+            (infill if is_infill else ordinary).append(packet)
+    yield from repetitions(ordinary)
+    yield from repetitions(infill)
+
+
+def _directions(packet: Packet) -> tuple[int, ...]:
+    q_dir = packet.values.get("Q_DIR", NOMINAL)
+    return (REVERSE, NOMINAL) if q_dir == BOTH_DIRECTIONS else (q_dir,)
+
+
+def repetitions(packets: Sequence[Packet], has_q_dir: bool = True) -> Iterator[str]:
     """8.4.1.4, 8.4.1.5."""
     seen: set[tuple[int, ...]] = set()
     for packet in packets:
         if packet.number == 44 or (has_q_dir and _may_repeat(packet)):
             continue
         identity = [packet[key] for key in _REPEATABLE_BY_IDENTITY.get(packet.number, ())]
-        q_dir = packet.values.get("Q_DIR", NOMINAL)
-        directions = (REVERSE, NOMINAL) if q_dir == BOTH_DIRECTIONS else (q_dir,)
-        instances = {(packet.number, direction, *identity) for direction in directions}
+        instances = {(packet.number, direction, *identity) for direction in _directions(packet)}
         if instances & seen:
             yield f"packet {packet.number} is repeated" + " for the same direction" * has_q_dir
         seen |= instances

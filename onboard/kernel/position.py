@@ -30,6 +30,7 @@ class Lrbg:
     direction: int = 0  # 1: its nominal direction is the train's orientation; -1; 0: not known
     passed_forward: bool = True
     previous: int = UNKNOWN_LRBG  # 3.4.2.3.3
+    reached_forward: bool = True  # the way from the previous one, however often it is passed again
     is_ambiguous: bool = False  # reported with different previous groups
 
 
@@ -60,10 +61,13 @@ class Position:
         """3.4.2.3.3.2 to 3.4.2.3.3.5 decide what its previous LRBG is."""
         former = self.lrbg
         if group.identity == former.identity:
-            group.previous, group.passed_forward = former.previous, former.passed_forward
+            group.previous, group.reached_forward = former.previous, former.reached_forward
             group.direction = group.direction or former.direction
+            group.is_ambiguous = former.is_ambiguous
+            if self._reported.get(group.identity) is former:
+                self._reported[group.identity] = group
         elif self.is_valid and group.passed_forward == former.passed_forward:
-            group.previous = former.identity
+            group.previous, group.reached_forward = former.identity, group.passed_forward
         self.lrbg, self.is_valid = group, True
 
     def forget(self) -> None:
@@ -77,6 +81,7 @@ class Position:
         for group in {id(each): each for each in (self.lrbg, *self._reported.values())}.values():
             group.location, group.direction = -group.location, -group.direction
             group.passed_forward = not group.passed_forward
+            group.reached_forward = not group.reached_forward
 
     def mark_reported(self) -> None:
         if self.is_known:
@@ -87,6 +92,9 @@ class Position:
             self._reported[self.lrbg.identity] = self.lrbg
             if len(self._reported) > _REMEMBERED_LRBGS:
                 del self._reported[next(iter(self._reported))]
+
+    def latest_first(self) -> list[Lrbg]:
+        return [self.lrbg, *reversed(self._reported.values())]
 
     def reported(self, identity: int) -> Lrbg | None:
         return self._reported.get(identity)

@@ -7,7 +7,7 @@ from etcs.component import Signal
 from etcs.dmi import Supervision
 from etcs.national_values import DEFAULT_VALUES, NationalValues
 from etcs.signals import Cab, Notice, TrainInputs
-from etcs.terms import RADIO_LEVELS, Level, Mode
+from etcs.terms import RADIO_LEVELS, SYSTEM_VERSION, Level, Mode
 from onboard.kernel.acknowledgements import Acknowledgements
 from onboard.kernel.authority import Authority
 from onboard.kernel.balises.linking import Linking
@@ -52,6 +52,7 @@ class OnBoard:
         self.mode = Mode.NP
         self.events: set[Event] = set()
         self.inputs = TrainInputs()
+        self.operated_version = SYSTEM_VERSION >> 4  # its number X (3.17.2)
 
         self.odometer = Odometer()
         self.position = Position()

@@ -1,8 +1,10 @@
 """Using a balise group that has passed its checks: as a place, and for what it says."""
 
-from etcs.language.content import Packet
+from etcs.language.content import Packet, Telegram
 from etcs.language.quantities import group_identities
+from etcs.national_values import DEFAULT_VALUES
 from etcs.terms import Mode, modes
+from onboard.kernel import system_version
 from onboard.kernel.balises.linking import Link
 from onboard.kernel.balises.passage import Passage
 from onboard.kernel.information import geography, national, routing
@@ -20,11 +22,14 @@ def use(ob: OnBoard, passage: Passage, link: Link | None) -> None:
     read = reference.read
     found = ob.position.place(read.odometry)
     forward = read.odometry.speed_mps * ob.position.orientation >= 0
+    countries = ob.national_countries
+    is_foreign = bool(countries) and reference.telegram["NID_C"] not in countries
+    national_accuracy = (DEFAULT_VALUES if is_foreign else ob.national).q_nvlocacc  # 3.6.4.2.3
     group = Lrbg(
         reference.identity,
         link.location if link and not link.is_for_repositioning else found.estimated,
         read.odometry,
-        link.accuracy if link else ob.national.q_nvlocacc,
+        link.accuracy if link else national_accuracy,
         read.location_error_m,
         (1 if link.is_nominal else -1) if link else passage.crossing * (1 if forward else -1),
         forward,
@@ -35,14 +40,15 @@ def use(ob: OnBoard, passage: Passage, link: Link | None) -> None:
     if passage.is_linked:  # 3.6.1.4
         _make_lrbg(ob, group, link, found)
     else:
-        own = group.accuracy + group.detection_error
-        removed = found.max_safe - found.estimated - own, found.estimated - found.min_safe - own
-        origin = origin._replace(doubt_removed=removed)
+        origin = origin._replace(doubt_removed=_restart_own_interval(ob, group, found))
     if ob.mode in _BY_CROSSING_DIRECTION:
         origin = origin._replace(direction=passage.crossing)
     _check_against_list(ob, group.identity)
     national.forget_other_covers(ob, origin.country)
-    ordinary, infill = _split_off_infill(passage, origin)
+    _determine_version(ob, passage, origin, is_foreign=is_foreign)
+    ordinary, infill = _split_off_infill(passage.translated(ob.operated_version), origin)
+    if not (link and link.is_for_repositioning):  # 3.8.5.2.2
+        ordinary = [packet for packet in ordinary if packet.number != 16]
     routing.receive(ob, Information(ordinary, origin))
     if infill:
         _receive_infill(ob, infill, origin)
@@ -63,6 +69,29 @@ def _make_lrbg(ob: OnBoard, group: Lrbg, link: Link | None, found: Front) -> Non
     ob.replan()
 
 
+def _restart_own_interval(ob: OnBoard, group: Lrbg, found: Front) -> tuple[float, float]:
+    """What unlinked groups have said is supervised from the last of them (3.6.4.7)."""
+    own = group.accuracy + group.detection_error
+    removed = found.max_safe - found.estimated - own, found.estimated - found.min_safe - own
+    for restriction in ob.track.restrictions:
+        if restriction.doubt_removed:
+            restriction.doubt_removed = removed
+            ob.replan()
+    return removed
+
+
+def _determine_version(ob: OnBoard, passage: Passage, origin: Origin, *, is_foreign: bool) -> None:
+    telegrams = passage.telegrams
+    orders = (
+        packet["M_VERSION"]
+        for telegram in telegrams
+        for packet in telegram.packets
+        if packet.number == 2 and origin.applies(packet["Q_DIR"])
+    )
+    transmitted = max(telegram["M_VERSION"] for telegram in telegrams)
+    system_version.on_group(ob, transmitted, next(orders, None), is_foreign=is_foreign)
+
+
 def _check_against_list(ob: OnBoard, identity: int) -> None:
     """4.4.8.1.1 b and 4.4.11.1.3 c."""
     lists = {Mode.SR: ob.sr.expected_groups, Mode.SH: ob.shunting.expected_groups}
@@ -71,11 +100,13 @@ def _check_against_list(ob: OnBoard, identity: int) -> None:
         ob.events |= {Event.GROUP_NOT_LISTED, Event.OVERRIDE_USED_UP}
 
 
-def _split_off_infill(passage: Passage, origin: Origin) -> tuple[list[Packet], list[Packet]]:
+def _split_off_infill(
+    telegrams: list[Telegram], origin: Origin
+) -> tuple[list[Packet], list[Packet]]:
     """In each telegram, what follows packet 136 is infill information (8.4.1.3.1)."""
     ordinary: list[Packet] = []
     infill: list[Packet] = []
-    for telegram in passage.telegrams:
+    for telegram in telegrams:
         part = ordinary
         for packet in telegram.packets:
             if packet.number == 136 and origin.applies(packet["Q_DIR"]):

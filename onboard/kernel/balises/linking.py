@@ -19,9 +19,10 @@ class Link(NamedTuple):
     def is_for_repositioning(self) -> bool:
         return split_identity(self.identity)[1] == _UNKNOWN_GROUP
 
-    def is_ahead_of(self, antenna: Front, error: float = 0.0) -> bool:
-        """The window has not opened (3.4.4.4.3)."""
-        return antenna.max_safe + error < self.location - self.accuracy
+    def has_opened(self, antenna: Front, error: float) -> bool:
+        """Its window (3.4.4.4.3, 3.4.4.4.4)."""
+        first_possible = self.location - self.accuracy
+        return self.is_for_repositioning or antenna.max_safe + error >= first_possible
 
     def is_behind(self, antenna: Front, error: float = 0.0) -> bool:
         return antenna.min_safe - error > self.location + self.accuracy
@@ -54,9 +55,14 @@ class Linking:
 
     def note_new_lrbg(self, link: Link | None) -> None:
         """`link` is the one that announced it."""
-        self.repositioned = link if link and link.is_for_repositioning else None
-        del self.expected[: bool(link)]
+        if link:
+            self.repositioned = link if link.is_for_repositioning else None
+            del self.expected[0]
         self._failed.clear()
 
     def cut(self, end: float) -> None:
         self.expected = [link for link in self.expected if link.location <= end]
+        if self.repositioned and self.repositioned.location > end:
+            self.repositioned = None
+        if not self.expected:
+            self.missed_in_a_row = 0

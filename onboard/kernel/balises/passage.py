@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from etcs.bits import Bits
 from etcs.language.codec import decode_header, decode_telegram
 from etcs.language.content import Telegram
+from etcs.language.rules import group_repetitions
 from etcs.language.translation import to_version_2
 from etcs.language.wire import LanguageError
 from etcs.signals import BaliseRead, Odometry
@@ -13,12 +14,14 @@ from etcs.terms import etcs_identity
 _LARGEST_GAP_M = 13.0  # 12 m between the balises of a group, and the odometer's tolerance
 _FITS_NONE, _FITS_ALL = 254, 255  # M_MCOUNT
 _DUPLICATE_OFFSET = {1: 1, 2: -1}  # by M_DUP
+_HEADER_BITS = 50
+_COVER_MARKERS = {1: (200, 29), 2: (0, 14)}  # by system version: the packet and its length
 
 
 @dataclass(frozen=True)
 class Balise:
     read: BaliseRead
-    telegram: Telegram  # only the header, if there is a fault
+    telegram: Telegram  # in its own system version; only the header, if it cannot be decoded
     fault: str
 
     @property
@@ -31,12 +34,13 @@ class Balise:
 
     @property
     def cover_marker(self) -> int | None:
-        """Read from the bits too, because the rest of the telegram may be faulty (3.15.9.3)."""
-        if marker := self.telegram.packet(0):
-            return int(marker["NID_VBCMK"])
-        after_header = int.from_bytes(self.read.user_bits[:8]) & 0x3FFF
-        is_there = len(self.read.user_bits) > 8 and self.telegram["M_VERSION"] >> 4 == 2
-        return after_header if is_there and after_header >> 6 == 0 else None
+        """Read from the bits, because the rest of the telegram may be faulty (3.15.9.3)."""
+        number, length = _COVER_MARKERS.get(self.telegram["M_VERSION"] >> 4, _COVER_MARKERS[2])
+        following = 8 * len(self.read.user_bits) - _HEADER_BITS - length
+        if following < 0:
+            return None
+        packet = int.from_bytes(self.read.user_bits) >> following & (1 << length) - 1
+        return packet & 0x3F if packet >> length - 8 == number else None
 
     @property
     def twin(self) -> int | None:
@@ -56,8 +60,7 @@ def interpret(read: BaliseRead) -> Balise | None:
     except LanguageError as error:
         return Balise(read, header, str(error))
     spare = telegram.spare_field()
-    translated = telegram if spare else to_version_2(telegram, telegram["M_VERSION"])
-    return Balise(read, translated, f"{spare.variable.name} has a spare value" if spare else "")
+    return Balise(read, telegram, f"{spare.variable.name} has a spare value" if spare else "")
 
 
 @dataclass
@@ -103,6 +106,15 @@ class Passage:
     def telegrams(self) -> list[Telegram]:
         return [balise.telegram for balise in self._composing()]
 
+    def translated(self, operated_version: int) -> list[Telegram]:
+        """The telegrams as version 2 would have said them (6.6.3.2)."""
+        telegrams = self.telegrams
+        group = [packet for telegram in telegrams for packet in telegram.packets]
+        return [
+            to_version_2(each, each["M_VERSION"], group=group, operated=operated_version << 4)
+            for each in telegrams
+        ]
+
     def carries(self, number: int) -> bool:
         return any(balise.telegram.packet(number) for balise in self.balises)
 
@@ -126,7 +138,7 @@ class Passage:
         counters = {balise.telegram["M_MCOUNT"] for balise in self._composing()} - {_FITS_ALL}
         if len(counters) > 1 or _FITS_NONE in counters:
             return "the message counters do not match"
-        return ""
+        return next(group_repetitions(self.telegrams), "")  # 3.16.1.1 a
 
     def _composing(self) -> list[Balise]:
         """By position in the group, and of two duplicates the last read (3.16.2.4.8.2)."""

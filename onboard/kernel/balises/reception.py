@@ -6,6 +6,7 @@ from etcs.terms import MODES_WITH_AUTHORITY, SYSTEM_VERSION, Mode, Reaction, mod
 from onboard.kernel.balises import content
 from onboard.kernel.balises.linking import Link
 from onboard.kernel.balises.passage import Balise, Passage, interpret
+from onboard.kernel.position import Front
 from onboard.kernel.state import OnBoard
 from onboard.kernel.stored import Event, Fault
 
@@ -56,7 +57,7 @@ def _evaluate(ob: OnBoard, passage: Passage) -> None:
     ):
         ob.errors.append(Fault.DOUBLE_REPOSITIONING)  # 3.16.2.7.2.2
         ob.brake_to_standstill("second repositioning group")
-    elif passage.is_linked and _uses_linking(ob):
+    if passage.is_linked and _uses_linking(ob):
         _evaluate_announced(ob, passage)
     elif fault := passage.fault() or _lost_orientation(passage):  # 3.16.2.4.4, 3.16.2.5.1
         name = _name(passage.identity) if passage.balises else "a balise group"
@@ -72,7 +73,8 @@ def _evaluate(ob: OnBoard, passage: Passage) -> None:
 def _lost_orientation(passage: Passage) -> str:
     """3.16.2.4.4.1 a: a duplicate alone cannot stand in for directional information."""
     is_directional = any(
-        packet.values.get("Q_DIR", BOTH_DIRECTIONS) != BOTH_DIRECTIONS and packet.number != 44
+        packet.values.get("Q_DIR", BOTH_DIRECTIONS) != BOTH_DIRECTIONS
+        and packet.number not in (44, 200)
         for telegram in passage.telegrams
         for packet in telegram.packets
     )
@@ -93,28 +95,50 @@ def _repositions(ob: OnBoard, passage: Passage, link: Link) -> bool:
 
 
 def _evaluate_announced(ob: OnBoard, passage: Passage) -> None:
-    identity, link = passage.identity, ob.linking.expected[0]
-    if not (link.is_for_repositioning and _repositions(ob, passage, link)):
-        if not ob.linking.announces(identity):
-            ob.note(f"{_name(identity)} ignored: not announced by linking")  # 3.16.2.4.3
-            return
-        while (link := ob.linking.expected[0]).identity != identity:
-            _miss_expected(ob, "not found before a later group")  # 3.16.2.3.1 c
-    ob.linking.missed_in_a_row = 0
     read = (passage.reference or passage.balises[0]).read
     antenna, error = ob.position.place(read.odometry), read.location_error_m
-    if fault := passage.fault():
-        _react(ob, Fault.LINKED_GROUP, fault)
-    elif link.is_ahead_of(antenna, error) and not link.is_for_repositioning:
+    link = _link_for(ob, passage, antenna, error)
+    if link is None:
+        return
+    ob.linking.missed_in_a_row = 0
+    if not link.has_opened(antenna, error):
         _react(ob, Fault.LINKING, "found before its expectation window")
     elif link.is_behind(antenna, error):
         _react(ob, Fault.LINKING, "found after its expectation window")
+    elif fault := passage.fault():
+        _react(ob, Fault.LINKED_GROUP, fault)
     elif passage.crossing == (-1 if link.is_nominal else 1):  # 3.16.2.3.2
         ob.note(f"{_name(ob.linking.fail_next().identity)} passed in the wrong direction")
         ob.errors.append(Fault.LINKING)
         ob.events.add(Event.WRONG_BALISE_DIRECTION)
     else:
         content.use(ob, passage, link)
+
+
+def _link_for(ob: OnBoard, passage: Passage, antenna: Front, error: float) -> Link | None:
+    """One group is expected at a time (3.4.4.4.5). None: this one is not it, and is rejected."""
+    expected, name = ob.linking.expected, _name(passage.identity)
+
+    def is_meant_by(link: Link) -> bool:
+        if link.is_for_repositioning:
+            return _repositions(ob, passage, link)
+        return link.identity == passage.identity
+
+    while len(expected) > 1 and expected[0].is_behind(antenna, error):
+        if is_meant_by(expected[0]):
+            break
+        _miss_expected(ob, "not found in its expectation window")
+    if is_meant_by(expected[0]):
+        return expected[0]
+    if not ob.linking.announces(passage.identity):
+        ob.note(f"{name} ignored: not announced by linking")  # 3.16.2.4.3
+        return None
+    if expected[0].has_opened(antenna, error):  # 3.16.2.3.1 c, 3.4.4.4.6.1
+        _miss_expected(ob, "not found before a later group")
+        if is_meant_by(expected[0]):
+            return expected[0]
+    ob.note(f"{name} rejected: another group is expected first")
+    return None
 
 
 def _miss_expected(ob: OnBoard, cause: str) -> None:

@@ -22,10 +22,11 @@ def on_references(ob: OnBoard, packet: Packet, origin: Origin) -> None:
         )
         for group, each in zip(group_identities(elements, origin.country), elements, strict=True)
     ]
-    if origin.by_radio:  # 3.6.6.4 a
-        passed = (ob.position.reported(each.group) for each in list(ob.geography.announced))
-        for group in [ob.position.lrbg, *filter(None, passed)]:
-            on_group(ob, group)
+    if origin.by_radio:  # of the groups that are passed, only the latest counts (3.6.6.4.1)
+        named = {each.group for each in ob.geography.announced}
+        passed = [group for group in ob.position.latest_first() if group.identity in named]
+        if passed:
+            on_group(ob, passed[0])
 
 
 def on_group(ob: OnBoard, group: Lrbg) -> None:

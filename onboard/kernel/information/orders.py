@@ -46,7 +46,9 @@ def on_coordinate_system(ob: OnBoard, message: Message, origin: Origin) -> None:
     group = ob.position.reported(message["NID_LRBG"])
     if group is None or group.previous == UNKNOWN_LRBG or group.is_ambiguous:
         raise Rejection("that group was not reported together with one previous group")
-    group.direction = 1 if group.passed_forward == (message["Q_ORIENTATION"] == NOMINAL) else -1
+    if group.direction:
+        raise Rejection("that group has its co-ordinate system already")
+    group.direction = 1 if group.reached_forward == (message["Q_ORIENTATION"] == NOMINAL) else -1
 
 
 def on_track_ahead_free_request(ob: OnBoard, message: Message, origin: Origin) -> None:

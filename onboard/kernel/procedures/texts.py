@@ -8,7 +8,9 @@ from etcs.terms import M_LEVEL, M_MODE, etcs_identity
 from etcs.units import SECOND
 from onboard.kernel.origin import Origin, Rejection
 from onboard.kernel.procedures import levels
+from onboard.kernel.radio import sessions
 from onboard.kernel.radio.reporting import with_position
+from onboard.kernel.radio.session import Contact
 from onboard.kernel.state import OnBoard
 from onboard.kernel.stored import SupportedLevel, TextEvents, TrackText
 
@@ -94,10 +96,16 @@ def supervise(ob: OnBoard) -> None:
 
 def _acknowledge(ob: OnBoard, text: TrackText) -> None:
     text.confirmation = 0
-    text.has_ended |= text.ends_with_acknowledgement or not any(e is not None for e in text.end)
-    for session in ob.sessions if text.report else ():  # 3.12.3.5.2
-        if text.report and session.is_established and session.contact.rbc == text.report[1]:
-            session.send(with_position(ob, 158, NID_TEXTMESSAGE=text.report[0]))
+    text.has_ended |= (
+        text.ends_with_acknowledgement
+        or ob.operated_version == 1  # 6.6.2.1.1
+        or all(event is None for event in text.end)
+    )
+    if text.report:  # 3.12.3.5.2, 6.6.3.4.1.2
+        identifier, rbc = text.report
+        session = sessions.find(ob, Contact(rbc))
+        if session and session.is_established and not session.is_version_1:
+            session.send(with_position(ob, 158, NID_TEXTMESSAGE=identifier))
 
 
 def _combined(text: TrackText, *events: tuple[object, bool]) -> bool | None:

@@ -2,20 +2,18 @@
 
 from etcs.language.codec import decode_message, track_to_train
 from etcs.language.content import Message, Packet
-from etcs.language.messages import TRACK_TO_TRAIN
 from etcs.language.quantities import T_TRAIN_UNIT, stamps_apart, time_stamp
+from etcs.language.rules import repetitions
 from etcs.language.translation import to_version_2
 from etcs.language.wire import LanguageError
 from etcs.signals import AcceptedMessage, Primitive, RadioIndication
-from etcs.terms import SYSTEM_VERSION
+from onboard.kernel import system_version
 from onboard.kernel.information import routing
 from onboard.kernel.procedures import mission
 from onboard.kernel.radio import contact
 from onboard.kernel.radio.session import Phase, Session
 from onboard.kernel.state import OnBoard
 from onboard.kernel.stored import Fault
-
-_SUPPORTED_VERSIONS = (SYSTEM_VERSION, 0x11)
 
 
 def on_indication(ob: OnBoard, indication: RadioIndication) -> None:
@@ -28,16 +26,18 @@ def on_indication(ob: OnBoard, indication: RadioIndication) -> None:
     elif indication.primitive is Primitive.DISCONNECT:
         session.on_disconnected()
     elif message := _consistent_message(ob, session, indication.data):
-        _use(ob, session, to_version_2(message, session.version))
+        # By the time that its national values count, its version is operated (6.6.3.2.2).
+        _use(ob, session, to_version_2(message, session.version, operated=session.version))
 
 
 def _consistent_message(ob: OnBoard, session: Session, data: bytes) -> Message | None:
-    if session.version > SYSTEM_VERSION and data[:1] and data[0] not in TRACK_TO_TRAIN:
-        return None  # 3.17.3.11 b
+    """An unknown message of a later version counts, but says nothing (3.17.3.11 b)."""
     try:
         message = decode_message(data, track_to_train(session.version))
         if spare := message.spare_field():
             raise LanguageError(f"bit {spare.offset}: {spare.variable.name} has a spare value")
+        if repetition := next(repetitions(message.packets), None):  # 3.16.1.1 a
+            raise LanguageError(repetition)
     except LanguageError as error:
         ob.note(f"radio message rejected: {error}")
         ob.errors.append(Fault.RADIO_MESSAGE)
@@ -75,9 +75,9 @@ def _on_system_version(ob: OnBoard, session: Session, version: int) -> None:
     if not session.settle(155):
         return
     session.phase = Phase.ESTABLISHED
-    if version >> 4 in {each >> 4 for each in _SUPPORTED_VERSIONS}:
+    if system_version.is_supported(version):
         session.version = version
-        versions = [{"M_VERSION": each} for each in _SUPPORTED_VERSIONS]
+        versions = [{"M_VERSION": each} for each in system_version.SUPPORTED]
         session.send(Message(159, {}, [Packet(2, {"versions": versions})]))
         mission.on_session_established(ob, session)
     else:

@@ -5,6 +5,7 @@ import math
 from etcs.language.content import NOMINAL, REVERSE, UNKNOWN_DIRECTION, Message, Packet
 from etcs.language.layout import Values
 from etcs.language.quantities import KMH_PER_UNIT, scale_for, to_bcd
+from etcs.language.translation import UNKNOWN_RUNNING_NUMBER
 from etcs.language.variables import INFINITE_DISTANCE, METRES_PER_UNIT
 from etcs.signals import Integrity
 from etcs.terms import M_LEVEL, M_MODE, UNKNOWN_LRBG, Level, Mode, modes
@@ -69,15 +70,23 @@ def send_train_data(ob: OnBoard, only: Session | None = None) -> None:
         "national_systems": [{"NID_NTC": each} for each in train.national_systems],
     }
     for session in _addressees(ob, only):
+        session.running_number = _running_number(ob)
         session.ask(lambda: with_position(ob, 129, Packet(11, values)))
 
 
 def send_running_number(ob: OnBoard, only: Session | None = None) -> None:
-    """3.18.4.5.4."""
-    if ob.running_number.is_valid and ob.running_number.value:
-        number = Packet(5, {"NID_OPERATIONAL": to_bcd(ob.running_number.value, 8)})
-        for session in _addressees(ob, only):
-            session.send(with_position(ob, 136, number))
+    """3.18.4.5.4. An RBC of version 1 gets it with the train data (6.6.3.4.2)."""
+    number = _running_number(ob)
+    for session in _addressees(ob, only) if number != UNKNOWN_RUNNING_NUMBER else ():
+        if not session.is_version_1:
+            session.send(with_position(ob, 136, Packet(5, {"NID_OPERATIONAL": number})))
+        elif session.running_number != number:
+            send_train_data(ob, session)
+
+
+def _running_number(ob: OnBoard) -> int:
+    digits = ob.running_number.value if ob.running_number.is_valid else None
+    return to_bcd(digits, 8) if digits else UNKNOWN_RUNNING_NUMBER
 
 
 def _is_report_due(ob: OnBoard) -> bool:
@@ -122,7 +131,7 @@ def _position_report(ob: OnBoard) -> Packet:
         **_directions(ob),
         **_integrity(ob),
         "NID_NTC": ob.ntc or 0,
-        "V_TRAIN": min(math.ceil(to_kmh(ob.speed) / KMH_PER_UNIT), 120),
+        "V_TRAIN": min(math.ceil(round(to_kmh(ob.speed), 3) / KMH_PER_UNIT), 120),
         "M_MODE": M_MODE.index(ob.mode),
         "M_LEVEL": M_LEVEL.index(ob.level.value or Level.L0),
     }
@@ -147,7 +156,7 @@ def _directions(ob: OnBoard) -> Values:
     lrbg = ob.position.lrbg
     nominal = lrbg.direction
     if not nominal and lrbg.previous != UNKNOWN_LRBG:  # 3.4.2.3.3.2
-        nominal = 1 if lrbg.passed_forward else -1
+        nominal = 1 if lrbg.reached_forward else -1
 
     def relative(forward: bool) -> int:
         if not (nominal and ob.position.is_known):

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from etcs.component import Signal
 from etcs.dmi import RadioStatus
-from etcs.language.codec import encode_message, train_to_track
+from etcs.language.codec import VERSION_2_0, encode_message, train_to_track
 from etcs.language.content import Message
 from etcs.language.quantities import T_TRAIN_UNIT, time_stamp
-from etcs.language.translation import to_version_1
+from etcs.language.translation import UNKNOWN_RUNNING_NUMBER, to_version_1, to_version_2_0
 from etcs.signals import Primitive, RadioRequest
 from etcs.terms import SYSTEM_VERSION
 from etcs.units import SECOND
@@ -22,6 +22,8 @@ _REPETITIONS = 3
 _REPEAT_AFTER = 15 * SECOND
 _KEPT_WITHOUT_CONNECTION = 300 * SECOND
 _CONNECTION_STATUS_TIMER = 45 * SECOND
+
+_ASKED_ON_CONNECTION = (129, 155)  # so they are not repeated without one
 
 
 class Contact(NamedTuple):
@@ -47,6 +49,7 @@ class Transmitter:
     def __init__(self, engine: int, clock: Clock, emit: Callable[[Signal], None]) -> None:
         self.clock = clock
         self.emit = emit
+        self.is_in_radio_hole = False
         self._engine = engine
         self._ticks = -1
         self._connections = 0
@@ -60,8 +63,7 @@ class Transmitter:
         stamp = time_stamp(self._ticks)
         values = {**message.values, "T_TRAIN": stamp, "NID_ENGINE": self._engine}
         message = Message(message.number, values, message.packets)
-        spoken = to_version_1(message) if version >> 4 == 1 else message
-        data = encode_message(spoken, train_to_track(version))
+        data = encode_message(message, train_to_track(version))
         self.emit(RadioRequest(Primitive.DATA, connection, data))
         return stamp
 
@@ -80,13 +82,16 @@ class Session:
         self.connection = 0
         self.is_connected = False
         self.version = SYSTEM_VERSION  # the RBC's
+        self.running_number = UNKNOWN_RUNNING_NUMBER  # as last sent with the train data
         self.last_stamp: int | None = None
         self.last_message_at: int | None = None
-        self._is_in_radio_hole = self._must_call = False
+        self._must_call = False  # once the radio hole is left
         self._transmitter = transmitter
         self._clock = transmitter.clock
         self._attempts_left = attempts
-        self._calling_since = self._clock.now
+        self._disconnected_at = self._clock.now
+        self._status_until_timeout = RadioStatus.NO_CONNECTION
+        self._status_timeout = self._clock.now + _CONNECTION_STATUS_TIMER
         self._unanswered: dict[int | str, _Unanswered] = {}
         self._call()
 
@@ -99,20 +104,34 @@ class Session:
         return self.phase in _OVER
 
     @property
+    def is_version_1(self) -> bool:
+        return self.version < VERSION_2_0
+
+    @property
     def status(self) -> RadioStatus:
         """3.5.7."""
         if self.is_connected:
             return RadioStatus.UP
         if self._must_call:
             return RadioStatus.NO_CONNECTION
-        if self._clock.has_reached(self._calling_since + _CONNECTION_STATUS_TIMER):
+        if self._clock.has_reached(self._status_timeout):
             return RadioStatus.LOST
-        return RadioStatus.UP if self.is_established else RadioStatus.NO_CONNECTION
+        return self._status_until_timeout
+
+    def renewed(self) -> "Session":
+        """The session that follows this lost one. The driver sees no change (3.5.3.4 f)."""
+        session = Session(self._transmitter, self.contact, None)
+        session._status_timeout = self._status_timeout
+        return session
 
     def send(self, message: Message) -> int | None:
         """With no connection the message still counts as sent (3.5.4.5)."""
         if not self.is_connected or (self.phase is Phase.TERMINATING and message.number != 156):
             return None
+        if self.is_version_1:
+            message = to_version_1(message, self.running_number)
+        elif self.version == VERSION_2_0:
+            message = to_version_2_0(message)
         return self._transmitter.send(self.connection, message, self.version)
 
     def ask(self, compose: Callable[[], Message], topic: str | None = None) -> None:
@@ -133,6 +152,8 @@ class Session:
         return True
 
     def on_connected(self, rbc: int | None) -> None:
+        if self.is_connected or self._must_call:
+            return
         self.is_connected, self.contact = True, self.contact._replace(rbc=rbc)
         if self.phase is Phase.OPENING:
             self.ask(lambda: Message(155))
@@ -141,7 +162,8 @@ class Session:
 
     def on_disconnected(self) -> None:
         if self.is_connected:
-            self.is_connected, self._calling_since = False, self._clock.now
+            self.is_connected, self._disconnected_at = False, self._clock.now
+            self._start_status_timer(RadioStatus.UP)
         if self.phase is Phase.TERMINATING:
             self.phase = Phase.TERMINATED
         elif self.phase is Phase.OPENING and self._attempts_left == 0:
@@ -167,31 +189,46 @@ class Session:
         self.phase, self.is_connected = outcome, False
         self._unanswered.clear()
 
-    def supervise(self, *, in_radio_hole: bool) -> None:
-        self._is_in_radio_hole = in_radio_hole
-        if self._must_call and not self.is_over:
-            self._call()
-        if not self.is_connected:
-            deadline = self._calling_since + _KEPT_WITHOUT_CONNECTION
-            if self.is_established and self._clock.has_reached(deadline):
-                self.close(Phase.LOST)
+    def supervise(self) -> None:
+        if self.is_over:
             return
-        for question in list(self._unanswered.values()):
-            if self._clock.has_reached(question.due):
+        self._mind_radio_hole()
+        deadline = self._disconnected_at + _KEPT_WITHOUT_CONNECTION
+        if self.is_established and not self.is_connected and self._clock.has_reached(deadline):
+            self.close(Phase.LOST)
+        for topic, question in list(self._unanswered.items()):
+            awaits_connection = topic in _ASKED_ON_CONNECTION and not self.is_connected
+            if not awaits_connection and self._clock.has_reached(question.due):
                 if len(question.stamps) > _REPETITIONS:
                     self._give_up()
                     return
                 question.due = self._clock.now + _REPEAT_AFTER
                 question.stamps.append(self.send(question.compose()))
 
+    def _mind_radio_hole(self) -> None:
+        """3.5.3.8 g and 3.5.4.4."""
+        if not self._transmitter.is_in_radio_hole:
+            if self._must_call:
+                self._start_status_timer(RadioStatus.NO_CONNECTION)
+                self._call()
+        elif not self._must_call and (self.phase is Phase.OPENING or not self.is_connected):
+            self._hang_up()
+            self.is_connected, self._must_call = False, True
+
+    def _start_status_timer(self, status: RadioStatus) -> None:
+        self._status_until_timeout = status
+        self._status_timeout = self._clock.now + _CONNECTION_STATUS_TIMER
+
     def _give_up(self) -> None:
         if self.is_established:
             self.terminate()
+        elif self.phase is Phase.OPENING and self._attempts_left is None:
+            self.reconnect()
         else:
             self.close(Phase.FAILED if self.phase is Phase.OPENING else Phase.TERMINATED)
 
     def _call(self) -> None:
-        self._must_call = self._is_in_radio_hole  # 3.5.4.4
+        self._must_call = self._transmitter.is_in_radio_hole
         if self._must_call:
             return
         if self._attempts_left:

@@ -2,6 +2,7 @@
 
 from etcs.language.content import Packet
 from etcs.terms import Mode, etcs_identity, modes
+from onboard.kernel import system_version
 from onboard.kernel.origin import Origin, Rejection
 from onboard.kernel.radio import reporting
 from onboard.kernel.radio.session import SET_UP_ATTEMPTS, Contact, Phase, Session
@@ -36,6 +37,8 @@ def open_session(ob: OnBoard, contact: Contact, attempts: int | None = None) -> 
 
 def contact_rbc(ob: OnBoard, contact: Contact, *, to_report: bool = False) -> None:
     """It becomes the supervising RBC, and any other session ends (3.5.3.5.2, 3.5.3.7 a)."""
+    if ob.session and ob.session is find(ob, contact):  # 3.5.3.4.1
+        return
     is_limited = to_report or ob.dialogue.in_start_of_mission
     ob.session = open_session(ob, contact, SET_UP_ATTEMPTS if is_limited else None)
     for other in ob.sessions:
@@ -59,6 +62,8 @@ def on_order(ob: OnBoard, packet: Packet, origin: Origin) -> None:
     if not packet["Q_RBC"]:
         if session := find(ob, contact) or origin.session:
             session.terminate()
+    elif origin.session and origin.session is not ob.session and ob.session:
+        raise Rejection("that RBC does not supervise the train")  # 3.15.1.3.5
     elif ob.handover and ob.handover.accepting.rbc == contact.rbc:
         raise Rejection("a handover to that RBC is ordered")  # 4.8.3 [14]
     else:
@@ -68,27 +73,54 @@ def on_order(ob: OnBoard, packet: Packet, origin: Origin) -> None:
 
 
 def supervise(ob: OnBoard) -> None:
-    in_radio_hole = ob.in_radio_hole
+    was_in_radio_hole = ob.transmitter.is_in_radio_hole
+    ob.transmitter.is_in_radio_hole = ob.in_radio_hole
+    has_left_radio_hole = was_in_radio_hole and not ob.transmitter.is_in_radio_hole
+    is_without_session = ob.session is None and ob.handover is None
+    if has_left_radio_hole and ob.in_radio_level and ob.is_on_mission and is_without_session:
+        contact_rbc(ob, ob.rbc.value or Contact(None))  # 3.5.3.4 e
+    ob.connection_has_failed &= ob.dialogue.in_start_of_mission  # 3.5.7.5 [1], [3]
     for session in list(ob.sessions):
-        is_left_over = session is not ob.session and not ob.handover
-        if is_left_over and session.phase not in _ENDING and not session.awaits("termination"):
-            session.terminate()  # its handover was called off
-        session.supervise(in_radio_hole=in_radio_hole)
+        if not _has_purpose(ob, session):
+            session.terminate()
+        session.supervise()
         if session.is_over:
             _forget(ob, session)
+    system_version.follow_rbc(ob)
+
+
+def _is_in_handover(ob: OnBoard, session: Session) -> bool:
+    handover = ob.handover
+    return handover is not None and (
+        session is handover.handing_over or session.contact.rbc == handover.accepting.rbc
+    )
+
+
+def _has_purpose(ob: OnBoard, session: Session) -> bool:
+    """False for one whose handover was called off or replaced."""
+    return (
+        session is ob.session
+        or _is_in_handover(ob, session)
+        or session.phase in _ENDING
+        or session.awaits("termination")
+        or session.awaits(150)  # 3.15.1.3.4.1
+    )
 
 
 def _forget(ob: OnBoard, session: Session) -> None:
     ob.sessions.remove(session)
-    if order := ob.level_order:  # 4.8.5.4 c
-        for each in [each for each in order.buffer if each.origin.session is session]:
-            order.buffer.remove(each)
+    for buffer in (order.buffer for order in (ob.level_order, ob.handover) if order):  # 4.8.5.4 c
+        for each in [each for each in buffer if each.origin.session is session]:
+            buffer.remove(each)
+    successor = None
+    if session.phase is Phase.LOST and (session is ob.session or _is_in_handover(ob, session)):
+        ob.sessions.append(successor := session.renewed())
+    if ob.handover and ob.handover.handing_over is session:
+        ob.handover.handing_over = successor
     if session is not ob.session:
         return
-    ob.session, ob.track.rejects_revocable_from_balises = None, False
+    ob.session, ob.track.rejects_revocable_from_balises = successor, False
     ob.close_authority_request()
     if session.phase is Phase.FAILED:  # A32
-        ob.connection_has_failed = True
+        ob.connection_has_failed = ob.dialogue.in_start_of_mission
         ob.tell_driver("No radio connection with the RBC")
-    elif session.phase is Phase.LOST:  # 3.5.3.4 f
-        ob.session = open_session(ob, session.contact)
