@@ -12,6 +12,9 @@ _Seconds = Annotated[float, Meta(ge=0, le=60)]
 _UpToSeven = Meta(min_length=1, max_length=7)  # 3.13.2.2.3.1.2
 Decelerations = Annotated[tuple[tuple[_Kmh, Annotated[float, Meta(gt=0, le=5)]], ...], _UpToSeven]
 Factors = Annotated[tuple[tuple[_Kmh, Annotated[float, Meta(gt=0, le=2)]], ...], _UpToSeven]
+_DryFactors = Factors | Annotated[dict[int, Factors], Meta(min_length=1)]
+_Kn = Annotated[float, Meta(ge=0, le=10)]
+_KnSteps = _Kn | Annotated[tuple[tuple[_Kmh, _Kn], ...], Meta(min_length=1, max_length=5)]
 
 
 class BrakePosition(StrEnum):
@@ -27,7 +30,23 @@ class GammaBrakes(Struct, frozen=True):
     service_mps2: Decelerations
     emergency_build_up_s: _Seconds
     service_build_up_s: _Seconds
-    kdry: Factors | Annotated[dict[int, Factors], Meta(min_length=1)] = ((0, 0.8),)
+    kdry: _DryFactors = ((0, 0.8),)
+    kwet: Factors = ((0, 0.9),)
+
+
+class SpecialBrake(StrEnum):
+    REGENERATIVE = "regenerative"
+    EDDY_CURRENT = "eddy_current"
+    MAGNETIC_SHOE = "magnetic_shoe"
+
+
+class ReducedBrakes(Struct, frozen=True):
+    """The models of a gamma train when some special brakes are off (3.13.2.2.3.1.7)."""
+
+    without: Annotated[tuple[SpecialBrake, ...], Meta(min_length=1)]
+    emergency_mps2: Decelerations
+    service_mps2: Decelerations
+    kdry: _DryFactors = ((0, 0.8),)
     kwet: Factors = ((0, 0.9),)
 
 
@@ -35,8 +54,10 @@ class NormalService(Struct, frozen=True):
     """The model for guidance curves (3.13.2.2.3.1.9, 3.13.2.2.9.2)."""
 
     mps2: Decelerations
-    kn_uphill_mps2: Annotated[float, Meta(ge=0, le=10)] = 0
-    kn_downhill_mps2: Annotated[float, Meta(ge=0, le=10)] = 0
+    kn_uphill_mps2: _KnSteps = 0
+    kn_downhill_mps2: _KnSteps = 0
+    # [A_SB01 or A_SB12, the model for a full service brake that is stronger than that]
+    above: Annotated[tuple[tuple[float, Decelerations], ...], Meta(max_length=2)] = ()
 
 
 class TractionSystem(Struct, frozen=True):
@@ -61,7 +82,7 @@ class TrainData(Struct, frozen=True, kw_only=True):
     service_brake_interface: bool = True
     traction_cut_off_interface: bool = False
     antenna_m: Annotated[float, Meta(ge=0, le=100)] = 3.0  # behind the front of cab A
-    normal_service: NormalService | None = None  # None: half the full service brake
+    normal_service: NormalService | None = None  # None: half the expected deceleration
     cant_deficiency_mm: CantDeficiency = 80
     axle_load_category: AxleLoad = "A"
     loading_gauge: LoadingGauge = "G1"
@@ -72,6 +93,9 @@ class TrainData(Struct, frozen=True, kw_only=True):
         Level
     )  # those it is fitted for
     cold_movement_detector: bool = False
+    reduced_brakes: Annotated[tuple[ReducedBrakes, ...], Meta(max_length=7)] = ()
+    regenerative_brake_needs_voltage: bool = True
+    adhesion_independent_brake: bool = False  # 3.13.2.2.6.4
 
     @property
     def other_categories(self) -> int:

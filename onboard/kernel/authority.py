@@ -58,6 +58,7 @@ class Authority:
     end_timer: Timer | None = None
     overlap_timer: Timer | None = None
     areas: list[Area] = field(default_factory=list)
+    has_had_time_left: bool = False  # before a timer called for an MA request
 
     @property
     def eoa(self) -> float:
@@ -83,7 +84,9 @@ class Authority:
         self.sections = [each for each in self.sections if each.start < eoa] or [Section(eoa, eoa)]
         self.sections[-1].end = eoa
         self.danger_point = Beyond(svl - eoa, release_speed)
-        self.overlap = self.overlap_timer = self.end_timer = self.speed_expires_at = None
+        self.overlap = self.overlap_timer = self.speed_expires_at = None
+        if self.end_timer and self.end_timer.starts_at > svl:
+            self.end_timer = None
         self.speed = 0.0
         self.areas = [area for area in self.areas if area.start <= svl]
 

@@ -8,7 +8,7 @@ from onboard.kernel.state import OnBoard
 from onboard.kernel.supervision.plan import End
 
 
-def _barrier(ob: OnBoard) -> float:
+def barrier(ob: OnBoard) -> float:
     """An unsuitable route (3.12.2.4) or a level crossing that is not protected (5.16.1.1)."""
     track = ob.track
     if not (track.crossings or track.unsuitable_from):
@@ -18,7 +18,7 @@ def _barrier(ob: OnBoard) -> float:
 
 
 def trip_location(ob: OnBoard) -> float:
-    return min(ob.authority.eoa, _barrier(ob)) if ob.authority else math.inf
+    return min(ob.authority.eoa, barrier(ob)) if ob.authority else math.inf
 
 
 def supervised_end(ob: OnBoard) -> End | None:
@@ -27,7 +27,7 @@ def supervised_end(ob: OnBoard) -> End | None:
     authority = ob.authority
     if authority is None or ob.mode not in MODES_WITH_AUTHORITY:
         return None
-    eoa = svl = _barrier(ob)
+    eoa = svl = barrier(ob)
     if area := mode_profile.next_area(ob):  # 5.9.3.5
         eoa, svl = min(eoa, area.start), min(svl, area.start if area.start_is_svl else math.inf)
     if eoa > authority.eoa and (authority.speed or svl >= authority.svl):

@@ -73,6 +73,9 @@ def _supervise_distance_backward(ob: OnBoard) -> None:
     if remaining is None:
         return
     if remaining < 0 and ob.moves_backward:
+        if ob.mode is Mode.RV and ob.held_brake and not ob.held_brake.is_emergency:
+            ob.withdraw_text(ob.held_brake.reason.capitalize())
+            ob.held_brake = None  # the emergency brake takes over
         ob.hold_brake(_TOO_FAR_BACK, is_emergency=ob.mode is Mode.RV)
     elif remaining >= 0 and ob.mode is Mode.RV and ob.held_brake == (_TOO_FAR_BACK, True):
         ob.held_brake = None  # the distance was extended (3.14.1.7.1)

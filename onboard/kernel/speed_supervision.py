@@ -15,10 +15,21 @@ from onboard.kernel.supervision.braking_distance import speed_for_braking_distan
 from onboard.kernel.supervision.model import BrakingModel
 from onboard.kernel.supervision.monitor import SpeedMonitor
 from onboard.kernel.supervision.plan import End, Plan, Reference
-from onboard.kernel.supervision.targets import Motion, Track
+from onboard.kernel.supervision.targets import Inhibition, Motion, Track
+from onboard.kernel.track import ConditionKind, Restriction
+from onboard.train_data import SpecialBrake
 
 _SUPERVISED = MODES_WITH_AUTHORITY | modes("SR SH UN RV")
 _EVERYWHERE = (-math.inf, math.inf)
+_POWERLESS = (ConditionKind.LOWER_PANTOGRAPH, ConditionKind.NEUTRAL_SECTION)
+# The brake that a condition switches off: whether for the emergency brake, and the service brake.
+_SWITCHED_OFF = {
+    **dict.fromkeys(_POWERLESS, (SpecialBrake.REGENERATIVE, True, True)),
+    ConditionKind.NO_REGENERATIVE_BRAKE: (SpecialBrake.REGENERATIVE, True, True),
+    ConditionKind.NO_EDDY_CURRENT_EMERGENCY_BRAKE: (SpecialBrake.EDDY_CURRENT, True, False),
+    ConditionKind.NO_EDDY_CURRENT_SERVICE_BRAKE: (SpecialBrake.EDDY_CURRENT, False, True),
+    ConditionKind.NO_MAGNETIC_SHOE_BRAKE: (SpecialBrake.MAGNETIC_SHOE, True, False),
+}
 
 
 def supervise(ob: OnBoard) -> None:
@@ -48,18 +59,36 @@ def plan_to(ob: OnBoard, end: End | None) -> Plan:
         train = structs.replace(train, service_brake_interface=False)
     model = BrakingModel(train, ob.national)
     slippery = [(*_EVERYWHERE, 0.0)] if ob.driver_says_slippery else list(stored.slippery.spans())
-    for_restrictions = None
-    if stored.default_gradient is not None and not stored.gradients.elements:  # 3.13.4.1.3
-        for_restrictions = Track(model, [(*_EVERYWHERE, stored.default_gradient)], slippery)
+    gradients, inhibitions = list(stored.gradients.spans()), list(_inhibitions(ob))
+    track_by_decrease = {}
+    if stored.default_gradient and stored.restrictions:  # 3.13.4.1.3
+        track = Track(model, gradients, slippery, inhibitions, stored.default_gradient)
+        spans = (_temporary(each, train.length_m) for each in stored.restrictions)
+        track_by_decrease = {(start, speed): track for start, _, speed in spans}
     antenna_offset = ob.antenna_offset if ob.level.value is Level.L1 else 0.0
     return Plan(
-        Track(model, stored.gradients.spans(), slippery),
+        Track(model, gradients, slippery, inhibitions),
         list(_restrictions(ob)),
         end,
         ob.front,
         Reference(lrbg.location, lrbg.accuracy, antenna_offset),
-        for_restrictions,
+        track_by_decrease,
     )
+
+
+def _inhibitions(ob: OnBoard) -> Iterator[Inhibition]:
+    """3.13.2.3.4.1."""
+    for each in ob.track.conditions if ob.train.reduced_brakes else ():
+        is_harmless = each.kind in _POWERLESS and not ob.train.regenerative_brake_needs_voltage
+        if each.kind in _SWITCHED_OFF and each.cleared_at is None and not is_harmless:
+            yield Inhibition(each.start, *_SWITCHED_OFF[each.kind])
+
+
+def _temporary(restriction: Restriction, train_length: float) -> Span:
+    start, end, speed, holds_for_rear = restriction.element
+    at_start, at_end = restriction.doubt_removed or (0.0, 0.0)
+    start += at_start
+    return start, max(end - at_end + train_length * holds_for_rear, start + 0.001), speed
 
 
 def _restrictions(ob: OnBoard) -> Iterator[Span]:
@@ -72,10 +101,7 @@ def _restrictions(ob: OnBoard) -> Iterator[Span]:
         return
     yield *_EVERYWHERE, from_kmh(ob.train.max_kmh)
     for restriction in track.restrictions:
-        start, end, speed, holds_for_rear = restriction.element
-        at_start, at_end = restriction.doubt_removed or (0.0, 0.0)
-        start += at_start
-        yield start, max(end - at_end + length * holds_for_rear, start + 0.001), speed
+        yield _temporary(restriction, length)
     if ob.mode not in MODES_WITH_AUTHORITY:
         return
     for profile in (track.speeds, track.axle_load_speeds, track.signalled_speeds):
@@ -84,7 +110,10 @@ def _restrictions(ob: OnBoard) -> Iterator[Span]:
         if crossing.limited_from is not None:
             yield crossing.limited_from, crossing.end, crossing.speed
     for each in track.braking_distances:
-        yield each.start, each.end, speed_for_braking_distance(each, ob.train, ob.national)
+        speed = speed_for_braking_distance(each, ob.train, ob.national, ob.antenna_offset)
+        yield each.start, each.end, speed
+    if ob.authority and ob.authority.speed and (barrier := ends.barrier(ob)) > ob.authority.eoa:
+        yield barrier, math.inf, 0.0  # an LOA must not hide it (3.7.2.2.1)
 
 
 def _mode_speed(ob: OnBoard) -> float:

@@ -1,10 +1,13 @@
 """What the kernel has stored about the track, apart from linking and the authority."""
 
+import math
 from dataclasses import dataclass, field
-from enum import StrEnum
+from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
 from onboard.kernel.profile import Element, Profile
+
+_KEPT_BEHIND_M = 300
 
 
 class ConditionKind(StrEnum):
@@ -26,13 +29,20 @@ class ConditionKind(StrEnum):
     PLATFORM = "platform"
 
 
+class Phase(IntEnum):
+    AHEAD = 0
+    ANNOUNCED = 1
+    ACTIVE = 2
+    OVER = 3
+
+
 @dataclass
 class TrackCondition:
     kind: ConditionKind
     start: float
     end: float
     value: int | None = None
-    is_announced: bool = False
+    phase: Phase = Phase.AHEAD  # never taken back (A.3.5.1)
     cleared_at: int | None = None  # by the min safe rear end
 
 
@@ -78,6 +88,7 @@ class Reversing:
     reference: float
     distance: float | None = None  # None until the supervision information has come
     speed: float = 0.0
+    furthest: float = -math.inf  # that the front end has come: no limit is passed twice (A.3.5.1)
 
 
 @dataclass
@@ -95,6 +106,14 @@ class TrackData:
     crossings: dict[int, LevelCrossing] = field(default_factory=dict)
     conditions: list[TrackCondition] = field(default_factory=list)
     reversing: Reversing | None = None
+
+    def drop_behind(self, min_safe_rear: float) -> None:
+        """A.3.6.2.1."""
+        location = min_safe_rear - _KEPT_BEHIND_M
+        for profile in (self.speeds, self.gradients, self.axle_load_speeds, self.slippery):
+            profile.drop_behind(location)
+        self.restrictions = [each for each in self.restrictions if each.element.end >= location]
+        self.braking_distances = [each for each in self.braking_distances if each.end >= location]
 
     def cut_description(self, location: float) -> None:
         """What goes together with the authority (A.3.4.1.3, 4.10)."""

@@ -7,7 +7,7 @@ from etcs.language.content import Message, Packet
 from etcs.language.quantities import speed
 from etcs.language.variables import INFINITE_DISTANCE
 from etcs.terms import M_MAMODE, Mode
-from etcs.units import SECOND, from_kmh
+from etcs.units import SECOND
 from onboard.kernel import speed_supervision
 from onboard.kernel.authority import Area, Authority, Beyond, Section, Timer
 from onboard.kernel.information.track import locations
@@ -17,8 +17,7 @@ from onboard.kernel.profile import Element
 from onboard.kernel.radio.reporting import with_position
 from onboard.kernel.state import OnBoard
 from onboard.kernel.stored import Event
-from onboard.kernel.supervision.plan import CALCULATED
-from onboard.kernel.supervision.targets import Kind
+from onboard.kernel.supervision.plan import CALCULATED, NATIONAL
 
 _CALCULATE, _NATIONAL_VALUE = 126, 127
 _NO_TIME_OUT = 1023
@@ -51,9 +50,7 @@ def on_request_to_shorten(ob: OnBoard, message: Message, origin: Origin) -> None
     plan = speed_supervision.plan_to(ob, proposed.end)
     motion, front = speed_supervision.motion(ob, plan), ob.front
     is_granted = all(
-        (front.estimated if each.kind is Kind.EOA else front.max_safe)
-        <= each.limits(motion).indication
-        for each in plan.final
+        each.supervised_front(front) <= each.limits(motion).indication for each in plan.final
     )
     if is_granted:
         _store(ob, proposed, origin)
@@ -70,7 +67,7 @@ def on_repositioning(ob: OnBoard, packet: Packet, origin: Origin) -> None:
 def _checked(ob: OnBoard, packet: Packet, origin: Origin) -> Authority:
     if ob.emergency_stops and origin.by_radio:  # 3.10.2.4
         raise Rejection("an emergency stop is not revoked")
-    new = _authority(ob, packet, origin)
+    new = _authority(packet, origin)
     stretch = min(ob.front.estimated, new.eoa), new.eoa if new.speed else new.svl
     if not (ob.track.speeds.covers(*stretch) and ob.track.gradients.covers(*stretch)):
         raise Rejection("the speed and gradient profiles do not cover it")  # 3.7.2.3
@@ -79,6 +76,8 @@ def _checked(ob: OnBoard, packet: Packet, origin: Origin) -> Authority:
 
 def _store(ob: OnBoard, new: Authority, origin: Origin) -> None:
     old, ob.authority = ob.authority, new
+    if old and not new.speed and (old.speed or new.svl < old.svl - _SAME_PLACE_M):
+        ob.delete_beyond(new.svl)  # 3.8.5.1.3, 3.8.5.1.4
     ob.close_authority_request()
     ob.events.add(Event.OVERRIDE_USED_UP)  # 5.8.4.1 e, f
     if not origin.is_infill or any(area.mode is Mode.SH for area in new.areas):
@@ -89,8 +88,6 @@ def _store(ob: OnBoard, new: Authority, origin: Origin) -> None:
     _take_over_timer(ob, new.overlap_timer, old.overlap_timer if old else None)
     if old is None:
         return
-    if not new.speed and (old.speed or new.svl < old.svl - _SAME_PLACE_M):  # 3.8.5.1.3, 3.8.5.1.4
-        ob.delete_beyond(new.svl)
     for area in new.areas:
         area.is_entered = any(
             each.is_entered and each.mode is area.mode and area.start < each.start + 1 < area.end
@@ -123,7 +120,7 @@ def _expiry(origin: Origin, raw: int) -> int | None:
     return None if raw == _NO_TIME_OUT else origin.time + raw * SECOND
 
 
-def _authority(ob: OnBoard, packet: Packet, origin: Origin) -> Authority:
+def _authority(packet: Packet, origin: Origin) -> Authority:
     given = [*packet["sections"], {**packet.values, "L_SECTION": packet["L_ENDSECTION"]}]
     totals = accumulate((each["L_SECTION"] for each in given), initial=0)
     borders = [origin.at(packet.metres(total)) for total in totals]
@@ -134,7 +131,7 @@ def _authority(ob: OnBoard, packet: Packet, origin: Origin) -> Authority:
             section.timer_stops_at = section.start + packet.metres(each["D_SECTIONTIMERSTOPLOC"])
 
     def beyond(distance: str, release: str) -> Beyond:
-        special = {_CALCULATE: CALCULATED, _NATIONAL_VALUE: from_kmh(ob.national.v_nvrel)}
+        special = {_CALCULATE: CALCULATED, _NATIONAL_VALUE: NATIONAL}
         raw = packet[release]
         return Beyond(packet.metres(packet[distance]), special.get(raw, speed(raw)))
 

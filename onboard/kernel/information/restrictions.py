@@ -1,7 +1,5 @@
 """Speed restrictions beside the SSP (3.11), adhesion and route suitability, from their packets."""
 
-import math
-
 from etcs.language.content import Packet
 from etcs.language.layout import Values
 from etcs.language.quantities import speed
@@ -13,7 +11,6 @@ from onboard.kernel.track import BrakingDistance, Restriction
 from onboard.train_data import TractionSystem, TrainData
 
 _NOT_REVOCABLE = 255
-_KEPT_BEHIND_M = 300  # A.3.6.2.1
 _SUITABILITIES = ("loading gauge", "axle load", "traction system")  # by Q_SUITABILITY
 
 
@@ -31,8 +28,8 @@ def on_temporary_restriction(ob: OnBoard, packet: Packet, origin: Origin) -> Non
         for each in track.restrictions
         if not (is_revocable and each.identity == identity)  # 3.11.5.9
         and each != new
-        and each.element.end >= ob.min_safe_rear - _KEPT_BEHIND_M
     ]
+    track.drop_behind(ob.min_safe_rear)
     track.restrictions.append(new)
 
 
@@ -95,9 +92,6 @@ def on_route_suitability(ob: OnBoard, packet: Packet, origin: Origin) -> None:
         for start, each in zip(starts, packet["elements"], strict=True):
             if not _suits(ob.train, each):
                 stored.setdefault(_SUITABILITIES[each["Q_SUITABILITY"]], start)
-    for kind in _SUITABILITIES:
-        is_unsuitable = ob.track.unsuitable_from.get(kind, math.inf) < math.inf
-        (ob.tell_driver if is_unsuitable else ob.withdraw_text)(f"Route unsuitable: {kind}")
 
 
 def _suits(train: TrainData, element: Values) -> bool:

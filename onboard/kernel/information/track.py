@@ -14,7 +14,6 @@ from onboard.kernel.profile import Element, Profile
 from onboard.kernel.state import OnBoard
 from onboard.train_data import TrainData
 
-_KEPT_BEHIND_M = 300  # A.3.6.2.1
 _END_OF_SPEEDS, _END_OF_GRADIENTS = 127, 255
 _REPLACES_CANT_DEFICIENCY = 1  # Q_DIFF
 
@@ -132,4 +131,4 @@ def _store(
         end = max(end, start + 0.001)  # an element of no length still counts (3.6.3.2.2 e)
         elements.append(Element(start, end, value, element.get("Q_FRONT") == 0))
     profile.replace(starts[0], elements)
-    profile.drop_behind(ob.min_safe_rear - _KEPT_BEHIND_M)
+    ob.track.drop_behind(ob.min_safe_rear)

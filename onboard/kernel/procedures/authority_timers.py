@@ -1,11 +1,13 @@
 """The timers of a movement authority (3.8.4), and asking for the next one in time (3.8.2)."""
 
+import math
+
 from etcs.terms import MODES_WITH_AUTHORITY
-from etcs.units import from_kmh
+from onboard.kernel import speed_supervision
 from onboard.kernel.authority import Authority, Timer
 from onboard.kernel.state import OnBoard
 from onboard.kernel.stored import Request
-from onboard.kernel.supervision.targets import Kind
+from onboard.kernel.supervision.plan import NATIONAL
 
 
 def supervise(ob: OnBoard) -> None:
@@ -17,11 +19,12 @@ def supervise(ob: OnBoard) -> None:
             section.expires_at = None
         if _has_run_out(ob, section.expires_at):
             section.expires_at = None
-            authority.withdraw(section.start, section.start, from_kmh(ob.national.v_nvrel))
+            authority.withdraw(section.start, section.start, NATIONAL)
             _shortened(ob, authority, "a section")
             break
     if _has_run_out(ob, _deadline(ob, authority.end_timer)):
         ob.note("the timer of the end section has run out")
+        authority.end_timer = None
         ob.shorten_to_train()
     overlap = authority.overlap_timer
     if _has_run_out(ob, _deadline(ob, overlap)) or (
@@ -63,6 +66,10 @@ def _request_in_time(ob: OnBoard, authority: Authority) -> None:
         deadlines.append(authority.speed_expires_at if authority.speed else None)
         if any(at is not None and now >= at - requests.before_timeout_us for at in deadlines):
             reasons.append(Request.TIMER)
+            if authority.has_had_time_left:  # a renewed timer is running out, wherever the EOA is
+                authority.has_had_time_left, requests.last_eoa = False, math.inf
+        else:
+            authority.has_had_time_left = True
     # An answer that extends nothing must not set off the next request at once.
     is_new = abs(authority.eoa - requests.last_eoa) > 1
     if is_new or (requests.repeat_us and now >= requests.last_sent_at + requests.repeat_us):
@@ -74,12 +81,11 @@ def _request_in_time(ob: OnBoard, authority: Authority) -> None:
 
 def _is_near_perturbation(ob: OnBoard, authority: Authority) -> bool:
     """3.13.11.8."""
-    plan, lead_s = ob.plan, ob.requests.before_perturbation_s
-    if plan is None or lead_s is None or plan.end != authority.end:
+    if (lead_s := ob.requests.before_perturbation_s) is None:
         return False
-    front = ob.front
+    plan, front = speed_supervision.current_plan(ob), ob.front
     lead = lead_s * plan.model.fixed.ceiling(plan.mrsp.lowest_between(*front[1:])).warning
     return any(
-        (front.estimated if target.kind is Kind.EOA else front.max_safe) > location - lead
-        for target, location in plan.perturbations
+        target.supervised_front(front) > plan.perturbation(target, ob.track.speeds.start) - lead
+        for target in plan.targets_of(authority.end)
     )

@@ -39,11 +39,13 @@ def is_permitted(ob: OnBoard) -> bool:
         and area.distance is not None
         and ob.mode in MODES_WITH_AUTHORITY
         and ob.at_standstill
-        and area.start <= ob.front.estimated <= area.end
+        and area.start <= area.furthest <= area.end
     )
 
 
 def supervise(ob: OnBoard) -> None:
+    if area := ob.track.reversing:
+        area.furthest = max(area.furthest, ob.front.estimated)
     is_offered = is_permitted(ob) and ob.inputs.direction is Controller.BACKWARD
     if ob.acknowledged == Mode.RV and not is_offered:
         ob.acknowledged = None

@@ -12,7 +12,7 @@ from onboard.kernel.origin import Origin
 from onboard.kernel.state import OnBoard
 from onboard.kernel.supervision.targets import Kind, Limits, Motion, Target
 from onboard.kernel.track import ConditionKind as Is
-from onboard.kernel.track import TrackCondition
+from onboard.kernel.track import Phase, TrackCondition
 
 _MODES = MODES_WITH_AUTHORITY | modes("NL TR PT")
 _NOTICE_S = 10.0  # point C: the time that the train or its driver needs
@@ -22,9 +22,17 @@ _SHOWN_AFTERWARDS = 5 * SECOND  # A.3.1
 
 _OF_PACKET_68 = tuple(Is)[:11]
 _FOR_THE_DRIVER_ONLY = {Is.NON_STOPPING, Is.TUNNEL_STOPPING, Is.SOUND_HORN, Is.RADIO_HOLE}
-_FOR_THE_TRAIN_ONLY = {Is.CURRENT_CHANGE, Is.PLATFORM}
 _ENDS_WITH_THE_FRONT = {Is.LOWER_PANTOGRAPH, Is.NEUTRAL_SECTION, Is.PLATFORM}
-_SHOWN_WHEN_OVER = {Is.LOWER_PANTOGRAPH, Is.NEUTRAL_SECTION, Is.AIR_TIGHTNESS, Is.TRACTION_CHANGE}
+_UNTIL_OVER = (Phase.ANNOUNCED, Phase.ACTIVE)
+_SHOWN_PHASES: dict[Is, tuple[Phase, ...]] = {
+    Is.LOWER_PANTOGRAPH: (*_UNTIL_OVER, Phase.OVER),
+    Is.NEUTRAL_SECTION: (*_UNTIL_OVER, Phase.OVER),
+    Is.AIR_TIGHTNESS: (*_UNTIL_OVER, Phase.OVER),
+    Is.RADIO_HOLE: (Phase.ACTIVE,),
+    Is.TUNNEL_STOPPING: (),  # only one is shown, and only on request
+    Is.CURRENT_CHANGE: (),
+    Is.PLATFORM: (),
+}
 _CHANGES = {
     39: (Is.TRACTION_CHANGE, "D_TRACTION", "M_VOLTAGE"),
     40: (Is.CURRENT_CHANGE, "D_CURRENT", "M_CURRENT"),
@@ -60,61 +68,82 @@ def _replace(ob: OnBoard, start: float, kinds: frozenset[Is], new: list[TrackCon
     for condition in new:
         same = [e for e in former if e.kind is condition.kind and abs(e.end - condition.end) <= 1]
         for each in same:
-            condition.is_announced, condition.cleared_at = each.is_announced, each.cleared_at
+            condition.phase, condition.cleared_at = each.phase, each.cleared_at
         if same or condition.end >= ob.min_safe_rear:
             ob.track.conditions.append(condition)
 
 
 def supervise(ob: OnBoard) -> None:
-    shown = []
-    for condition in list(ob.track.conditions) if ob.mode in _MODES else ():
+    shown: dict[str, None] = {}
+    conditions = list(ob.track.conditions) if ob.mode in _MODES else []
+    for condition in conditions:
         if condition.cleared_at is None and ob.min_safe_rear > condition.end:
             condition.cleared_at = ob.clock.now
+            ob.replan()  # a special brake may count again
         if condition.cleared_at is not None and ob.clock.has_reached(
             condition.cleared_at + _SHOWN_AFTERWARDS
         ):
             ob.track.conditions = [each for each in ob.track.conditions if each is not condition]
-        elif phase := _phase(ob, condition):
+        elif phase := _advance(ob, condition):
             if condition.kind not in _FOR_THE_DRIVER_ONLY and condition.cleared_at is None:
                 _order(ob, condition)
-            if condition.kind not in _FOR_THE_TRAIN_ONLY and (
-                phase != "over" or condition.kind in _SHOWN_WHEN_OVER
-            ):
-                shown.append(f"{condition.kind}:{phase}")
-    ob.shown_conditions = tuple(dict.fromkeys(shown))
+            if phase in _SHOWN_PHASES.get(condition.kind, _UNTIL_OVER):
+                shown[_symbol(condition.kind, phase)] = None
+    if ob.shows_tunnel_areas and (area := _reachable_tunnel_area(ob, conditions)):
+        shown[_symbol(area.kind, area.phase)] = None
+    ob.shown_conditions = tuple(shown)
 
 
-def _phase(ob: OnBoard, condition: TrackCondition) -> str | None:
-    """None, "announced", "active" or "over"."""
+def _symbol(kind: Is, phase: Phase) -> str:
+    return f"{kind}:{phase.name.lower()}"
+
+
+def _advance(ob: OnBoard, condition: TrackCondition) -> Phase:
+    if condition.kind is Is.NON_STOPPING:
+        return _non_stopping_phase(ob, condition)
+    condition.phase = max(condition.phase, _phase_here(ob, condition))
+    return condition.phase
+
+
+def _phase_here(ob: OnBoard, condition: TrackCondition) -> Phase:
     front, kind = ob.front, condition.kind
     if kind is Is.SOUND_HORN:  # 5.18.9
-        condition.is_announced |= front.estimated >= condition.start - ob.speed * _HORN_NOTICE_S
-        return "active" if condition.is_announced and front.estimated < condition.end else None
-    if kind is Is.NON_STOPPING:  # 5.18.4.2
-        would_stop_inside = (
-            front.max_safe > _service_limits(ob, condition.start).sbi
-            and front.min_safe < _service_limits(ob, condition.end + ob.train.length_m).sbi
-        )
-        return _before_or_inside(front.max_safe, condition) if would_stop_inside else None
-    if kind is Is.TUNNEL_STOPPING:  # 5.18.8.3
-        can_stop = (
-            ob.shows_tunnel_areas and front.estimated < _service_limits(ob, condition.end).permitted
-        )
-        return _before_or_inside(front.estimated, condition) if can_stop else None
+        if front.estimated >= condition.end:
+            return Phase.OVER
+        is_due = front.estimated >= condition.start - ob.speed * _HORN_NOTICE_S
+        return Phase.ACTIVE if is_due else Phase.AHEAD
+    if kind is Is.TUNNEL_STOPPING:  # 5.18.8.4, 5.18.8.5
+        return Phase.ANNOUNCED if front.estimated < condition.start else Phase.ACTIVE
     if front.max_safe < condition.start:
         notice = max(ob.speed * _NOTICE_S, _LEAST_NOTICE_M)
-        condition.is_announced |= front.max_safe >= condition.start - notice
-        return "announced" if condition.is_announced and kind is not Is.RADIO_HOLE else None
+        return Phase.ANNOUNCED if front.max_safe >= condition.start - notice else Phase.AHEAD
     if kind is Is.TRACTION_CHANGE:  # 5.18.10.6
-        return "active"
-    is_over = condition.cleared_at is not None or (
-        kind in _ENDS_WITH_THE_FRONT and front.min_safe > condition.end
-    )
-    return "over" if is_over else "active"
+        return Phase.ACTIVE
+    return Phase.OVER if _last_end(ob, condition) > condition.end else Phase.ACTIVE
 
 
-def _before_or_inside(front: float, condition: TrackCondition) -> str:
-    return "announced" if front < condition.start else "active"
+def _non_stopping_phase(ob: OnBoard, area: TrackCondition) -> Phase:
+    """5.18.4.2."""
+    if ob.front.max_safe <= _service_limits(ob, area.start).sbi:
+        return Phase.AHEAD
+    if ob.front.min_safe >= _service_limits(ob, area.end + ob.train.length_m).sbi:
+        return Phase.OVER
+    return Phase.ANNOUNCED if ob.front.max_safe < area.start else Phase.ACTIVE
+
+
+def _reachable_tunnel_area(ob: OnBoard, conditions: list[TrackCondition]) -> TrackCondition | None:
+    """The closest one in which the train can still stop (5.18.8.3)."""
+    for each in conditions:
+        if each.kind is Is.TUNNEL_STOPPING and (
+            ob.front.estimated < _service_limits(ob, each.end).permitted
+        ):
+            return each
+    return None
+
+
+def _last_end(ob: OnBoard, condition: TrackCondition) -> float:
+    """The end of the train that has to leave it (3.12.1.2.1)."""
+    return ob.front.min_safe if condition.kind in _ENDS_WITH_THE_FRONT else ob.min_safe_rear
 
 
 def _service_limits(ob: OnBoard, location: float) -> Limits:
@@ -123,7 +152,6 @@ def _service_limits(ob: OnBoard, location: float) -> Limits:
 
 
 def _order(ob: OnBoard, condition: TrackCondition) -> None:
-    end = ob.front.min_safe if condition.kind in _ENDS_WITH_THE_FRONT else ob.min_safe_rear
-    to_end = condition.end - end if condition.end > condition.start else None
+    to_end = condition.end - _last_end(ob, condition) if condition.end > condition.start else None
     to_start = condition.start - ob.front.max_safe
     ob.emit(TrackConditionOrder(condition.kind, to_start, to_end, condition.value))

@@ -17,7 +17,7 @@ _SPEEDS_KMH = range(0, 605, 5)
 
 
 def speed_for_braking_distance(
-    order: BrakingDistance, train: TrainData, national: NationalValues
+    order: BrakingDistance, train: TrainData, national: NationalValues, antenna_offset: float
 ) -> float:
     model = BrakingModel(structs.replace(train, traction_cut_off_interface=False), national)
     track = Track(model, [(-math.inf, math.inf, order.permille)])
@@ -26,7 +26,7 @@ def speed_for_braking_distance(
     def is_too_fast(kmh: int) -> bool:
         ceiling = model.fixed.ceiling(from_kmh(kmh))
         speed = ceiling.sbi if order.by_service_brake else ceiling.ebi
-        offset = train.antenna_m + _BALISE_TO_BRAKE_S * speed
+        offset = antenna_offset + _BALISE_TO_BRAKE_S * speed
         compensated = offset + _BALISE_TO_BRAKE_S * model.planned_compensation(speed)
         limits = by_ebd.planned_limits(speed)
         if not order.by_service_brake:

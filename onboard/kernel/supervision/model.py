@@ -1,7 +1,7 @@
 """The decelerations and times that supervision may count on (3.13.4 to 3.13.6)."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from typing import NamedTuple
 
 from etcs.national_values import NationalValues
@@ -14,9 +14,10 @@ from onboard.kernel.supervision.performance import (
     nominal_performance,
     uses_conversion_model,
 )
-from onboard.train_data import BrakePosition, GammaBrakes, TrainData
+from onboard.train_data import BrakePosition, GammaBrakes, ReducedBrakes, SpecialBrake, TrainData
 
 _DEFAULT_FACTORS = GammaBrakes((), (), 0, 0)
+_SHOW_TARGET, _SHOW_TIME_TO_INDICATION = 3.05, 3.1  # special values of A_NVMAXREDADH
 
 
 class Times(NamedTuple):
@@ -51,6 +52,17 @@ class BrakingModel:
             self._kt_int = 1.0
         self.safe = self._nominal.emergency.times(factors)  # 3.13.6.2.1.4
 
+    def safe_without(self, brakes: Set[SpecialBrake]) -> Steps:
+        """3.13.6.2.1.5."""
+        if reduced := self._reduced(brakes):
+            return by_speed(reduced.emergency_mps2).times(self._rolling_stock_factors(reduced))
+        return self.safe
+
+    def expected_without(self, brakes: Set[SpecialBrake]) -> Steps:
+        """3.13.6.3.1.4."""
+        reduced = self._reduced(brakes)
+        return by_speed(reduced.service_mps2) if reduced else self.expected
+
     def times(self, target_speed: float) -> Times:
         kto = self._nominal.kto if target_speed > 0 else 1.0
         be = self._kt_int * kto * self._nominal.emergency_build_up_s
@@ -73,12 +85,12 @@ class BrakingModel:
         """V_delta0 for limits that are worked out in advance."""
         return self.compensation(speed_tolerance(speed))
 
-    def lowest_gradients(self, profile: Iterable[Span]) -> Steps:
+    def lowest_gradients(self, profile: Iterable[Span], elsewhere: float = 0.0) -> Steps:
         """By the place of the front end, the lowest gradient under the train (3.13.4.2)."""
-        everywhere = Steps.lowest(profile, elsewhere=0.0)
+        everywhere = Steps.lowest(profile, elsewhere)
         return Steps.lowest(
             ((start, end + self.train.length_m, value) for start, end, value in everywhere.spans()),
-            elsewhere=0.0,
+            elsewhere,
         )
 
     def gradient_deceleration(self, permille: float) -> float:
@@ -89,20 +101,51 @@ class BrakingModel:
             rotating = fixed.m_rotating_max_pct if permille > 0 else fixed.m_rotating_min_pct
         return self.fixed.g_mps2 * permille / (1000 + 10 * rotating)
 
-    def normal(self, permille: float) -> Steps:
-        """A_normal_service on a gradient (3.13.6.4.3)."""
+    def normal(self, permille: float, service: Steps) -> Steps:
+        """A_normal_service on a gradient, given the full service brake there (3.13.6.4)."""
         given, slope = self.train.normal_service, self.gradient_deceleration(permille)
         if given is None:
-            return Steps((speed, value / 2 + slope) for speed, value in self.expected)
-        kn = given.kn_uphill_mps2 if permille > 0 else given.kn_downhill_mps2
-        return by_speed((kmh, value + slope - kn * permille / 1000) for kmh, value in given.mps2)
+            return Steps((speed, (value + slope) / 2) for speed, value in service)
+        passed = [each for each in given.above if service.at(0) > each[0]]  # 3.13.2.2.3.1.10
+        brake = by_speed(max(passed)[1] if passed else given.mps2)
+        factor = given.kn_uphill_mps2 if permille > 0 else given.kn_downhill_mps2
+        kn = by_speed(factor) if isinstance(factor, tuple) else Steps.constant(factor)
+        return Steps(
+            (speed, brake.at(speed) + slope - kn.at(speed) * permille / 1000)
+            for speed in sorted({*brake.starts, *kn.starts})
+        )
 
     @property
     def reduced_adhesion_limit(self) -> float:
-        """A_MAXREDADH, for a train with no brakes that are independent of adhesion."""
-        is_passenger = self.train.brake_position is BrakePosition.PASSENGER_P
-        limit = self.national.a_nvmaxredadh2 if is_passenger else self.national.a_nvmaxredadh3
-        return limit if limit <= 3 else math.inf
+        return self._maxredadh if self._maxredadh <= 3 else math.inf
+
+    @property
+    def shows_target_early(self) -> bool:
+        return self._maxredadh == _SHOW_TARGET
+
+    @property
+    def shows_time_to_indication(self) -> bool:
+        return self._maxredadh == _SHOW_TIME_TO_INDICATION
+
+    @property
+    def _maxredadh(self) -> float:
+        """3.13.6.2.1.6."""
+        train, national = self.train, self.national
+        if train.brake_position is not BrakePosition.PASSENGER_P:
+            return national.a_nvmaxredadh3
+        return (
+            national.a_nvmaxredadh1 if train.adhesion_independent_brake else national.a_nvmaxredadh2
+        )
+
+    def _reduced(self, lost: Set[SpecialBrake]) -> ReducedBrakes | None:
+        """The model that leaves out the most of these brakes, and the fewest others."""
+        if self.train.gamma is None:  # 3.13.2.2.6.3
+            return None
+        return min(
+            (each for each in self.train.reduced_brakes if not lost.isdisjoint(each.without)),
+            key=lambda each: (len(lost - set(each.without)), len(each.without)),
+            default=None,
+        )
 
     def _kv_int(self) -> Steps:
         """3.13.6.2.1.8."""
@@ -121,7 +164,7 @@ class BrakingModel:
         pairs = zip(chosen.steps, chosen.steps_b or chosen.steps, strict=True)
         return by_speed((kmh, a + share_b * (b - a)) for (kmh, a), (_, b) in pairs)
 
-    def _rolling_stock_factors(self, gamma: GammaBrakes) -> Steps:
+    def _rolling_stock_factors(self, gamma: GammaBrakes | ReducedBrakes) -> Steps:
         kdry = gamma.kdry
         if isinstance(kdry, dict):
             sufficient = [level for level in kdry if level >= self.national.m_nvebcl]

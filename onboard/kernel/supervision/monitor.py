@@ -65,6 +65,12 @@ class SpeedMonitor:
         self._worst = _Exceeded.NOTHING
         self._displayed: Target | None = None  # the MRDT
         self._displayed_before: set[tuple[int, float]] = set()
+        self._plan: Plan | None = None
+
+    def shows_stop_at(self, location: float) -> bool:
+        """Whether the MRDT is an EOA or an SvL there."""
+        shown = self._displayed
+        return shown is not None and shown.kind is not Kind.SPEED and shown.location == location
 
     @property
     def commands_service(self) -> bool:
@@ -76,7 +82,7 @@ class SpeedMonitor:
 
     def supervise(self, plan: Plan, front: Front, motion: Motion) -> Supervision:
         ceiling = plan.model.fixed.ceiling(plan.mrsp.lowest_between(front.min_safe, front.max_safe))
-        release = plan.release(front)
+        release = plan.release(front, motion.compensation)
         approaches = [self._approach(each, front, motion, release) for each in plan.targets(front)]
         indicated = [
             each
@@ -97,8 +103,7 @@ class SpeedMonitor:
         floor = target.floor
         if release and target.kind is not Kind.SPEED:
             floor = Ceiling(release.speed, release.speed, release.speed, release.speed)
-        end = front.estimated if target.kind is Kind.EOA else front.max_safe
-        return _Approach(target, end, target.limits(motion), floor)
+        return _Approach(target, target.supervised_front(front), target.limits(motion), floor)
 
     def _choose_monitoring(
         self,
@@ -114,7 +119,12 @@ class SpeedMonitor:
         self._displayed = next((a.target for a in approaches if a.target.key == shown), None)
         if self._displayed is None:
             self._displayed_before.clear()
-        stays_in_release = self._monitoring is Monitoring.RELEASE and self._displayed
+        is_updated, self._plan = plan is not self._plan, plan
+        stays_in_release = (
+            self._monitoring is Monitoring.RELEASE
+            and self._displayed
+            and not (is_updated and indicated)
+        )
         if release and (
             stays_in_release
             or front.estimated > release.start_for_estimated
@@ -144,7 +154,9 @@ class SpeedMonitor:
             return
         self._worst = max(self._worst, exceeded)
         can_cut_off = in_target and plan.model.train.traction_cut_off_interface
-        self.traction_cut_off = can_cut_off and self._worst >= _Exceeded.WARNING
+        self.traction_cut_off = can_cut_off and (
+            self.traction_cut_off or exceeded >= _Exceeded.WARNING
+        )
         if exceeded >= _Exceeded.SBI and not (self.service or self.emergency):
             self.reason = "ceiling speed" if over_ceiling >= _Exceeded.SBI else "target speed"
         if exceeded >= _Exceeded.SBI and not self.service:

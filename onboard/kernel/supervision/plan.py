@@ -1,17 +1,18 @@
 """What is supervised: the MRSP (3.13.7), the targets (3.13.8.2) and the release speed."""
 
 import math
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
 from etcs.steps import Span, Steps
+from etcs.units import from_kmh
 from onboard.kernel.position import Front
 from onboard.kernel.supervision.release import Release, calculated_speed, supervised_release
 from onboard.kernel.supervision.targets import Kind, Target, Track
 
 CALCULATED = math.inf  # as a release speed: work it out on board
+NATIONAL = -1.0  # as a release speed: the national value that applies at the time
 
 
 class End(NamedTuple):
@@ -39,59 +40,69 @@ class Plan:
         end: End | None,
         front: Front,
         reference: Reference,
-        track_for_decreases: Track | None = None,
+        track_by_decrease: Mapping[tuple[float, float], Track],
     ) -> None:
+        """A decrease, by its location and speed, may have a track of its own (3.13.4.1.3)."""
         self.track = track
         self.model = track.model
         self.mrsp = Steps.lowest(restrictions, elsewhere=math.inf)
         self.end = end
         self._reference = reference
-        self._trip_location = -math.inf
+        self._release_inputs: tuple[int, float] | None = None
         self._release: Release | None = None
+        self._targets_by_end: dict[End, list[Target]] = {}
+        self._perturbations: dict[Target, float] = {}
         self.decreases = [
-            Target(track_for_decreases or track, Kind.SPEED, location, speed)
+            Target(track_by_decrease.get((location, speed), track), Kind.SPEED, location, speed)
             for (_, before), (location, speed) in pairwise(self.mrsp)
             if speed < before and location > front.max_safe
         ]
-        self.final: list[Target] = []
-        if end and end.eoa is not None:
-            kind = Kind.SPEED if end.speed else Kind.EOA
-            self.final.append(Target(track, kind, end.eoa, end.speed))
-        if end and end.svl is not None:
-            self.final.append(Target(track, Kind.SVL, end.svl))
-            self.final[-1].key = self.final[0].key  # the driver sees one target
+        self.final = self.targets_of(end) if end else []
+
+    def targets_of(self, end: End) -> list[Target]:
+        """It need not be the end that is supervised."""
+        if end not in self._targets_by_end:
+            targets = self._targets_by_end[end] = []
+            if end.eoa is not None:
+                kind = Kind.SPEED if end.speed else Kind.EOA
+                targets.append(Target(self.track, kind, end.eoa, end.speed))
+            if end.svl is not None:
+                targets.append(Target(self.track, Kind.SVL, end.svl))
+                targets[-1].key = targets[0].key  # the driver sees one target
+        return self._targets_by_end[end]
 
     def targets(self, front: Front) -> list[Target]:
         while self.decreases and self.decreases[0].location <= front.max_safe:  # 3.13.8.2.3
             del self.decreases[0]
         return self.decreases + self.final
 
-    @cached_property
-    def perturbations(self) -> list[tuple[Target, float]]:
-        """Where a train at the MRSP's speed gets the indication of a final target (3.13.11)."""
-        return [(target, self._perturbation(target)) for target in self.final]
-
-    def _perturbation(self, target: Target) -> float:
-        for start, end, speed in self.mrsp.spans():
-            if (
-                speed > target.speed
+    def perturbation(self, target: Target, described_from: float) -> float:
+        """Where a train at the MRSP's speed gets the indication of the target (3.13.11)."""
+        if target not in self._perturbations:
+            self._perturbations[target] = next(
+                max(indication, start)
+                for start, end, speed in self.mrsp.spans()
+                if end > described_from
                 and (indication := target.planned_limits(speed).indication) <= end
-            ):
-                return max(indication, start)
-        return target.location
+            )
+        return self._perturbations[target]
 
-    def release(self, front: Front) -> Release | None:
+    def release(self, front: Front, compensation: float) -> Release | None:
         if self.end is None or not self.end.release_speed:
             return None
         eoa, svl = self.final
         location, accuracy, antenna_offset = self._reference
         foreseen = 2 * accuracy + 10 + 0.1 * (eoa.location - location)
         trip = eoa.location + antenna_offset + max(foreseen, front.max_safe - front.min_safe)
-        if trip > self._trip_location:
-            self._trip_location = math.ceil(trip)
+        # Rounded to the safe side, so that it is worked out again only now and then.
+        inputs = math.ceil(trip), math.ceil(compensation * 10) / 10
+        if inputs != self._release_inputs:
+            self._release_inputs = inputs
             speed, beyond = self.end.release_speed, [svl]
             if speed == CALCULATED:
                 beyond += [each for each in self.decreases if trip < each.location <= svl.location]
-                speed = calculated_speed(beyond, self._trip_location)
+                speed = calculated_speed(beyond, *inputs)
+            elif speed == NATIONAL:
+                speed = from_kmh(self.model.national.v_nvrel)
             self._release = supervised_release(speed, eoa, beyond, self.mrsp, trip)
         return self._release

@@ -17,16 +17,18 @@ class Release(NamedTuple):
     start_for_max_safe: float  # the lowest SBI2
 
 
-def calculated_speed(targets: Sequence[Target], trip_location: float) -> float:
+def calculated_speed(
+    targets: Sequence[Target], trip_location: float, compensation: float = 0.0
+) -> float:
     """The lowest EBI speed at the place where the train would be tripped (3.13.9.4.8)."""
-    return min(_highest_safe_speed(target, trip_location) for target in targets)
+    return min(_highest_safe_speed(target, trip_location, compensation) for target in targets)
 
 
-def _highest_safe_speed(target: Target, location: float) -> float:
+def _highest_safe_speed(target: Target, location: float, compensation: float) -> float:
     low, high = target.speed, _TOP_SPEED
     while high - low > _PRECISION:
         middle = (low + high) / 2
-        if target.planned_limits(middle).ebi >= location:
+        if target.planned_limits(middle, compensation).ebi >= location:
             low = middle
         else:
             high = middle

@@ -1,13 +1,15 @@
 """Targets, with their curves (3.13.8) and braking to target limits (3.13.9.3)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
 from etcs.steps import Span, Steps
+from onboard.kernel.position import Front
 from onboard.kernel.supervision.curve import Curve, Deceleration
 from onboard.kernel.supervision.fixed_values import Ceiling
 from onboard.kernel.supervision.model import BrakingModel
+from onboard.train_data import SpecialBrake
 
 _HIGHEST_A_EST2 = 0.4  # 3.13.9.3.2.9
 
@@ -34,30 +36,50 @@ class Limits(NamedTuple):
     ebi: float
 
 
+class Inhibition(NamedTuple):
+    """A special brake that is not counted on, from `start` to the foot of a curve (3.13.5.1)."""
+
+    start: float
+    brake: SpecialBrake
+    in_emergency: bool
+    in_service: bool
+
+
 class Track:
     """A_safe, A_expected and A_normal_service along a piece of track."""
 
     def __init__(
-        self, model: BrakingModel, gradients: Iterable[Span], slippery: Iterable[Span] = ()
+        self,
+        model: BrakingModel,
+        gradients: Iterable[Span],
+        slippery: Iterable[Span] = (),
+        inhibitions: Sequence[Inhibition] = (),
+        default_gradient: float = 0.0,
     ) -> None:
         self.model = model
-        lowest = model.lowest_gradients(gradients)
+        lowest = model.lowest_gradients(gradients, default_gradient)
         reach, limit = model.train.length_m, model.reduced_adhesion_limit
         adhesion = Steps.lowest(((a, b + reach, limit) for a, b, _ in slippery), float("inf"))
 
         def safe(place: float) -> Steps:
             slope, most = model.gradient_deceleration(lowest.at(place)), adhesion.at(place)
-            return Steps((speed, min(value, most) + slope) for speed, value in model.safe)
+            lost = {e.brake for e in inhibitions if e.in_emergency and e.start <= place}
+            return Steps((v, min(value, most) + slope) for v, value in model.safe_without(lost))
+
+        def service(place: float) -> Steps:
+            lost = {e.brake for e in inhibitions if e.in_service and e.start <= place}
+            return model.expected_without(lost)
 
         def expected(place: float) -> Steps:
             slope = model.gradient_deceleration(lowest.at(place))
-            return Steps((speed, value + slope) for speed, value in model.expected)
+            return Steps((speed, value + slope) for speed, value in service(place))
 
-        self.safe = Deceleration([*lowest.starts, *adhesion.starts], safe)
-        self.expected = Deceleration(lowest.starts, expected)
+        places = [*lowest.starts, *(each.start for each in inhibitions)]
+        self.safe = Deceleration([*places, *adhesion.starts], safe)
+        self.expected = Deceleration(places, expected)
         self.normal = None
         if model.national.q_nvguiperm:
-            self.normal = Deceleration(lowest.starts, lambda at: model.normal(lowest.at(at)))
+            self.normal = Deceleration(places, lambda at: model.normal(lowest.at(at), service(at)))
 
 
 class Target:
@@ -104,9 +126,13 @@ class Target:
             permitted - speed * times.indication, permitted, sbi - speed * times.warning, sbi, ebi
         )
 
-    def planned_limits(self, speed: float) -> Limits:
+    def planned_limits(self, speed: float, least_compensation: float = 0.0) -> Limits:
         """With no acceleration and the inaccuracy of SUBSET-041, so that they stay put."""
-        return self.limits(Motion(speed, self._model.planned_compensation(speed)))
+        compensation = max(self._model.planned_compensation(speed), least_compensation)
+        return self.limits(Motion(speed, compensation))
+
+    def supervised_front(self, front: Front) -> float:
+        return front.estimated if self.kind is Kind.EOA else front.max_safe
 
     def speeds(self, front: float, motion: Motion) -> Ceiling:
         """The limits as speeds at the train's place, for display (3.13.9.3.3.7 to 3.13.9.3.5.7)."""
