@@ -105,6 +105,8 @@ class Supervision(Struct, frozen=True, omit_defaults=True):
     target_mps: float | None = None
     target_distance_m: float | None = None
     release_mps: float | None = None
+    indication_distance_m: float | None = None  # to the first indication location, in CSM
+    time_to_indication_s: float | None = None
 
 
 class Display(Signal, frozen=True, omit_defaults=True):
@@ -130,6 +132,7 @@ class Display(Signal, frozen=True, omit_defaults=True):
     slippery_rail: bool = False
     lssma_mps: float | None = None
     geographical_position_m: float | None = None
+    tunnel_stopping_distance_m: float | None = None  # while one is announced
 
 
 class DriverInput(Signal, frozen=True, omit_defaults=True):

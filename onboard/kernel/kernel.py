@@ -60,7 +60,7 @@ def _turn_round(ob: OnBoard) -> None:
     """3.6.1.5 and 5.12. All that was stored for the other direction goes."""
     ob.position.face(-ob.position.orientation)
     ob.track = TrackData()
-    ob.next_national = ob.confirmed_rear = None
+    ob.next_national = ob.confirmed_rear = ob.track_ahead_free = None
     ob.track_texts, ob.reports.places = [], []
     geography.turn_round(ob)
 

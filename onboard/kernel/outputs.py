@@ -4,7 +4,7 @@ import math
 
 from etcs.dmi import Display, RadioStatus
 from etcs.signals import KernelPosition
-from etcs.terms import Mode, modes
+from etcs.terms import MODES_WITH_AUTHORITY, Mode, modes
 from etcs.units import from_kmh
 from onboard.kernel import protection
 from onboard.kernel.dialogue import interaction
@@ -45,6 +45,8 @@ def display(ob: OnBoard, *, brake_commanded: bool) -> Display:
 
 def _texts(ob: OnBoard) -> tuple[str, ...]:
     shown = (*(each.text for each in texts.shown(ob)), *ob.texts) if ob.track_texts else ob.texts
+    if ob.track.unsuitable_from and ob.mode in MODES_WITH_AUTHORITY:  # 3.12.2.4
+        shown += tuple(f"Route unsuitable: {kind}" for kind in ob.track.unsuitable_from)
     if ob.mode in (Mode.FS, Mode.OS):  # 4.4.9.1.4, 4.4.12.1.7
         known_from = max(ob.track.speeds.start, ob.track.gradients.start)
         if ob.min_safe_rear < known_from:

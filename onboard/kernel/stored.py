@@ -178,6 +178,14 @@ class StaffResponsible:
     speed: float | None = None
     expected_groups: frozenset[int] | None = None
     former_eoa: float | None = None  # 5.8.3.1.1
+    national_from: float | None = None  # where the national distance counts from, while in use
+
+    def limit_to(self, end: float) -> None:
+        """By the RBC or the driver."""
+        self.end, self.national_from = end, None
+
+    def limit_nationally(self, start: float, distance: float | None) -> None:
+        self.end, self.national_from = None if distance is None else start + distance, start
 
 
 @dataclass
@@ -220,6 +228,7 @@ class TrackText:
     confirmation: int  # Q_TEXTCONFIRM
     ends_with_acknowledgement: bool
     report: tuple[int, int] | None  # NID_TEXTMESSAGE, and the RBC to tell
+    is_important: bool = False  # Q_TEXTCLASS
     shown_since: int | None = None
     has_ended: bool = False
     was_in_mode: bool = False

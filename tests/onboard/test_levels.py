@@ -259,3 +259,27 @@ def test_entering_level_1_deletes_the_report_parameters():
     reports = len(bench.messages(136))
     bench.wait(3)
     assert len(bench.messages(136)) == reports
+
+
+@pytest.mark.clause("5.10", "4.6.1")
+@pytest.mark.parametrize("area", ["OS", "LS", "SH"])
+def test_an_area_that_starts_at_the_way_out_of_etcs_is_not_entered(area):
+    bench = running_in("2")
+    bench.give_authority(packets.mode_profile(0, 500, area), order("0"))
+    assert bench.mode == "UN"
+    bench = running_in("2")
+    bench.give_authority(packets.mode_profile(50, 500, area, acknowledgement=0), order("0", at=37))
+    bench.run_to(30)
+    bench.at_speed(100)
+    bench.step(400_000)
+    assert bench.last_change == ("FS", "UN", 21)
+
+
+@pytest.mark.clause("5.9", "5.4")
+def test_an_area_offered_in_sb_is_dropped_with_its_level():
+    bench = in_mode("SB")
+    bench.authorise(packets.mode_profile(0, 500))
+    bench.select("level")
+    bench.press("enter", level="0")
+    bench.acknowledge()
+    assert (bench.mode, bench.asked) == ("SB", None)

@@ -228,3 +228,15 @@ def test_adjoining_areas_do_not_make_the_mode_flicker():
         if bench.mode != seen[-1]:
             seen.append(bench.mode)
     assert seen == ["OS", "LS", "FS"]
+
+
+@pytest.mark.clause("4.4.11", "3.18.2")
+def test_a_new_national_sr_distance_counts_from_the_entry_into_sr():
+    bench = in_mode("SR", "1")
+    entered_at = bench.metres
+    bench.run(20)
+    bench.pass_group(packets.national(d_nvstff=50))
+    bench.run_to(entered_at + 49.9)
+    assert bench.mode == "SR"
+    bench.run(0.2)
+    assert bench.last_change == ("SR", "TR", 42)

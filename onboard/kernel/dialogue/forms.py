@@ -158,7 +158,7 @@ def _sr_fields(ob: OnBoard) -> dict[str, str]:
 def _accept_sr_limits(ob: OnBoard, fields: Fields) -> WindowName:
     """4.4.11.1.5."""
     kmh = _number(fields, "kmh", range(0, 601, 5))
-    ob.sr.end = ob.front.estimated + _number(fields, "distance_m", range(_LONGEST_SR_M + 1))
+    ob.sr.limit_to(ob.front.estimated + _number(fields, "distance_m", range(_LONGEST_SR_M + 1)))
     ob.sr.speed = from_kmh(kmh)
     ob.replan()
     return WindowName.DEFAULT

@@ -45,6 +45,8 @@ def forget_other_covers(ob: OnBoard, country: int) -> None:
 def _apply(ob: OnBoard, values: national_values.NationalValues, countries: frozenset[int]) -> None:
     ob.national, ob.national_countries = values, countries
     ob.driver_says_slippery &= values.q_nvdriver_adhes  # 3.18.4.6.2.1
+    if ob.sr.national_from is not None:  # 3.18.2.11
+        ob.sr.limit_nationally(ob.sr.national_from, values.d_nvstff)
     ob.replan()
 
 

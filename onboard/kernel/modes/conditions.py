@@ -24,7 +24,7 @@ def condition(number: int) -> Callable[[Predicate], Predicate]:
 
 def _has_plain_authority(ob: OnBoard) -> bool:
     """An MA is stored only with the SSP and gradient that cover it (3.7.2.3)."""
-    return ob.authority is not None and required_mode(ob) is None
+    return ob.authority is not None and ob.in_etcs_level and required_mode(ob) is None
 
 
 def _switches_to(ob: OnBoard, *levels: Level) -> bool:

@@ -52,8 +52,8 @@ def on_entry(ob: OnBoard, previous: Mode) -> None:
         _power_up(ob)
     elif was_starting and ob.mode is not Mode.NP and not ob.position.is_valid:
         ob.position.forget()
-    if ob.mode is Mode.SR and ob.sr.end is None and ob.national.d_nvstff is not None:
-        ob.sr.end = ob.front.estimated + ob.national.d_nvstff
+    if ob.mode is Mode.SR and ob.sr.end is None:
+        ob.sr.limit_nationally(ob.front.estimated, ob.national.d_nvstff)
     ends_mission = ob.is_on_mission and ob.mode in (Mode.SB, Mode.SH)
     if ob.mode in _STARTS_A_MISSION or ends_mission or ob.mode is Mode.NP:
         ob.is_on_mission = ob.mode in _STARTS_A_MISSION
@@ -158,7 +158,7 @@ def start(ob: OnBoard) -> None:
 def on_sr_authorisation(ob: OnBoard, message: Message, origin: Origin) -> None:
     """E26. The distance counts from here (4.4.11.1.3.1 b)."""
     is_endless = message["D_SR"] == INFINITE_DISTANCE
-    ob.sr.end = math.inf if is_endless else ob.front.estimated + message.metres(message["D_SR"])
+    ob.sr.limit_to(math.inf if is_endless else ob.front.estimated + message.metres(message["D_SR"]))
     ob.sr.expected_groups = listed_groups(origin, 63)
     ob.close_authority_request()
     if ob.mode is not Mode.SR:

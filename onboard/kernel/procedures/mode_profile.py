@@ -7,7 +7,8 @@ from onboard.kernel.state import OnBoard
 
 
 def _areas(ob: OnBoard) -> list[Area]:
-    return ob.authority.areas if ob.authority else []
+    """5.9.4.1."""
+    return ob.authority.areas if ob.authority and ob.in_etcs_level else []
 
 
 def current_area(ob: OnBoard) -> Area | None:

@@ -28,10 +28,9 @@ def select(ob: OnBoard) -> None:
         sr.former_eoa = ends.trip_location(ob)
     elif ob.mode in (Mode.SB, Mode.PT):
         sr.former_eoa = ob.front.estimated
-    distance = ob.national.d_nvstff  # 4.4.11.1.6.5
-    sr.speed = sr.end = None
-    if distance is not None and ob.mode not in modes("SH UN SN"):
-        sr.end = ob.front.estimated + distance
+    if ob.mode not in modes("SH UN SN"):  # 4.4.11.1.6.5
+        sr.speed = None
+        sr.limit_nationally(ob.front.estimated, ob.national.d_nvstff)
     ob.events.add(Event.OVERRIDE_SELECTED)
     ob.replan()
 
@@ -76,5 +75,6 @@ def on_stop_if_in_sr(ob: OnBoard, packet: Packet, origin: Origin) -> None:
     if not packet["Q_SRSTOP"]:
         ob.sr.former_eoa = None  # 5.8.3.1.3
         ob.events.add(Event.OVERRIDE_USED_UP)
-        if origin.group not in (ob.sr.expected_groups or ()):  # 4.4.11.1.3 d
+        is_listed = origin.group in (ob.sr.expected_groups or ())  # 4.4.11.1.3 d
+        if not is_listed or ob.operated_version == 1:  # 6.6.2.2
             ob.events.add(Event.STOP_IF_IN_SR)
