@@ -70,25 +70,33 @@ def over_distance(history: History, line: Line) -> str:
         for number, leg in enumerate(run[:_MOST_ROWS], 1)
     }
     keys = _strip_keys(history)
-    heights = (3.3, *[_ROW_INCHES * len(rows)] * len(keys), 0.6, 1.5)
+    ways = list(dict.fromkeys(leg.is_up for leg in run))
+    heights = (
+        *[3.3 if len(ways) == 1 else 2.3] * len(ways),
+        *[_ROW_INCHES * len(rows)] * len(keys),
+        0.85 if line.areas or line.reversing_areas else 0.6,
+        1.5,
+    )
     with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
         figure = Figure(figsize=(11, sum(heights) + 1), layout="constrained")
-        speed, *strips, track, error = figure.subplots(
-            len(heights), sharex=True, height_ratios=heights
-        )
+        *panels, track, error = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+        speeds, strips = dict(zip(ways, panels, strict=False)), panels[len(ways) :]
         places = [state.true_m for leg in run for state in leg.states]
         margin = max((max(places) - min(places)) * 0.04, 20)
         extent = min(places) - margin, max(places) + margin
-        _line_speed(speed, line, extent)
-        for leg in run:
-            is_return = len(run) > 1 and not leg.is_up
-            _speeds(speed, leg.states, "true_m", is_return=is_return)
+        for speed in speeds.values():
+            _line_speed(speed, line, extent)
+        ends_s = [leg.states[-1].t for leg in run[:-1]]
+        for leg, during in zip(run, pairwise([0, *ends_s, math.inf]), strict=True):
+            _speeds(speeds[leg.is_up], leg.states, "true_m")
+            _brakes(speeds[leg.is_up], history, attrgetter("place_m"), during)
             _position_error(error, leg)
-        _brakes(speed, history, lambda moment: moment.place_m)
         for axes, key in zip(strips, keys, strict=True):
             _strip(axes, rows, key, "true_m", extent[1] - extent[0])
         _trackside(track, history, line, extent)
-        _finish(speed, "Speed (km/h)", bottom=0)
+        for is_up, speed in speeds.items():
+            way = "" if ways == [True] else f" {'up' if is_up else 'down'} the line"
+            _finish(speed, f"Speed{way} (km/h)", bottom=0)
         _finish(error, "From the estimate (m)")
         error.set(xlim=extent, xlabel="True front end (m)")
         return _svg(figure)
@@ -103,7 +111,7 @@ def over_time(history: History) -> str:
         figure = Figure(figsize=(11, sum(heights) + 0.8), layout="constrained")
         speed, *others = figure.subplots(len(heights), sharex=True, height_ratios=heights)
         _speeds(speed, states, "t")
-        _brakes(speed, history, lambda moment: moment.t)
+        _brakes(speed, history, attrgetter("t"), (0, math.inf))
         _finish(speed, "Speed (km/h)", bottom=0)
         if turns:
             _place(others.pop(0), states)
@@ -154,18 +162,14 @@ def _line_speed(axes: Axes, line: Line, extent: tuple[float, float]) -> None:
     axes.stairs([kmh for _, _, kmh in spans], edges, fill=True, color="#f0f3f6", label="Line speed")
 
 
-def _speeds(
-    axes: Axes, states: Sequence[StateEntry], x_key: str, *, is_return: bool = False
-) -> None:
-    xs, dashes = _series(states, x_key), "--" if is_return else "-"
+def _speeds(axes: Axes, states: Sequence[StateEntry], x_key: str) -> None:
+    xs = _series(states, x_key)
     for key, label, colour in _LIMITS:
         width = 1.4 if key == "permitted_kmh" else 0.9
-        label = "" if is_return else label
-        axes.plot(xs, _series(states, key), dashes, color=colour, linewidth=width, label=label)
+        axes.plot(xs, _series(states, key), color=colour, linewidth=width, label=label)
     if any(state.release_kmh for state in states):
         axes.plot(xs, _series(states, "release_kmh"), ":", color=_INK, label="Release")
-    label = "Train ←" if is_return else "Train"
-    axes.plot(xs, _series(states, "true_kmh"), dashes, color=_TRAIN, linewidth=2, label=label)
+    axes.plot(xs, _series(states, "true_kmh"), color=_TRAIN, linewidth=2, label="Train")
 
 
 def _place(axes: Axes, states: Sequence[StateEntry]) -> None:
@@ -175,10 +179,13 @@ def _place(axes: Axes, states: Sequence[StateEntry]) -> None:
     _finish(axes, "Front end (m)")
 
 
-def _brakes(axes: Axes, history: History, x_of: Callable[[Moment], float]) -> None:
+def _brakes(
+    axes: Axes, history: History, x_of: Callable[[Moment], float], during: tuple[float, float]
+) -> None:
+    """Those that were commanded in that time."""
     labels = {False: "Service brake", True: "Emergency brake"}
     for (start, brake), (end, _) in pairwise([*history.brakes.items, (history.moment, None)]):
-        if brake and (brake.service or brake.emergency):
+        if brake and (brake.service or brake.emergency) and during[0] <= start.t < during[1]:
             colour = _EMERGENCY if brake.emergency else _SERVICE
             label = labels.pop(brake.emergency, "")
             axes.axvspan(x_of(start), x_of(end), color=colour, alpha=0.14, linewidth=0, label=label)
@@ -191,15 +198,21 @@ def _strip(
     for row, states in enumerate(rows.values()):
         starts = [next(group) for _, group in groupby(states, attrgetter(key))]
         for first, after in pairwise([*starts, states[-1]]):
-            if (value := getattr(first, key)) is None:
-                continue
-            start, end = getattr(first, x_key), getattr(after, x_key)
-            colour = _STRIP_COLOURS[key].get(str(value), _IDLE)
-            axes.barh(row, end - start, 0.9, start, color=colour, edgecolor="white")
-            if abs(end - start) > width * 0.009 * max(len(str(value)), 2):
-                axes.text((start + end) / 2, row, str(value), ha="center", va="center", color=_INK)
+            if (value := getattr(first, key)) is not None:
+                ends = getattr(first, x_key), getattr(after, x_key)
+                _span(axes, row, ends, key, str(value), width)
     axes.set_ylim(len(rows) - 0.5, -0.5)
     _as_strip(axes, range(len(rows)), [f"{key.title()} {name}".strip() for name in rows])
+
+
+def _span(
+    axes: Axes, row: int, ends: tuple[float, float], key: str, name: str, width: float
+) -> None:
+    start, end = ends
+    colour = _STRIP_COLOURS[key].get(name, _IDLE)
+    axes.barh(row, end - start, 0.9, start, color=colour, edgecolor="white")
+    if abs(end - start) > width * 0.009 * max(len(name), 2):
+        axes.text((start + end) / 2, row, name, ha="center", va="center", color=_INK)
 
 
 def _trackside(axes: Axes, history: History, line: Line, extent: tuple[float, float]) -> None:
@@ -210,17 +223,25 @@ def _trackside(axes: Axes, history: History, line: Line, extent: tuple[float, fl
     for group in groups:
         was_read = line.identity_of(group) in read or history.messages.left_out
         fill = "#d4b400" if was_read else "white"
-        axes.plot(group.at_m, 0.22, "^", markerfacecolor=fill, markeredgecolor=_INK, markersize=7)
-    axes.plot([signal.at_m for signal in signals], [0.75] * len(signals), "o", color=_INK)
+        axes.plot(group.at_m, 0, "^", markerfacecolor=fill, markeredgecolor=_INK, markersize=7)
+    for signal in signals:
+        axes.plot(signal.at_m, 1, ">" if signal.direction.sign > 0 else "<", color=_INK)
     names = (
-        (0.22, [(each.at_m, group_name(line, line.identity_of(each))) for each in groups]),
-        (0.75, [(signal.at_m, signal.id[:12]) for signal in signals]),
+        [(each.at_m, group_name(line, line.identity_of(each))) for each in groups],
+        [(signal.at_m, signal.id[:12]) for signal in signals],
     )
-    for height, items in names:
+    for row, items in enumerate(names):
         for place_m, name in items if len(items) <= _MOST_LABELS else ():
-            axes.annotate(name, (place_m, height), (6, 0), textcoords="offset points", va="center")
-    axes.set_ylim(0, 1)
-    _as_strip(axes, [0.22, 0.75], ["Balises", "Signals"])
+            axes.annotate(name, (place_m, row), (6, 0), textcoords="offset points", va="center")
+    areas = [(area.from_m, area.to_m, str(area.mode)) for area in line.areas]
+    areas += [(area.from_m, area.to_m, "RV") for area in line.reversing_areas]
+    for from_m, to_m, mode in areas:
+        start, end = max(from_m, extent[0]), min(to_m, extent[1])
+        if start < end:
+            _span(axes, 2, (start, end), "mode", mode, extent[1] - extent[0])
+    labels = ["Balises", "Signals", *["Areas"] * bool(areas)]
+    axes.set_ylim(-0.5, len(labels) - 0.5)
+    _as_strip(axes, range(len(labels)), labels)
 
 
 def group_name(line: Line, identity: int) -> str:

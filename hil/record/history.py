@@ -21,17 +21,20 @@ class Moment(NamedTuple):
 
 
 class Listing(Generic[E]):
-    """The first entries of one kind, each with its moment."""
+    """The first entries of one kind, each with its moment. They also go to `shared`."""
 
-    def __init__(self) -> None:
+    def __init__(self, shared: list[tuple[Moment, Entry]] | None = None) -> None:
         self.items: list[tuple[Moment, E]] = []
         self.left_out = 0
+        self._shared = shared
 
     def add(self, moment: Moment, entry: E) -> None:
-        if len(self.items) < _MOST_LISTED:
-            self.items.append((moment, entry))
-        else:
+        if len(self.items) >= _MOST_LISTED:
             self.left_out += 1
+            return
+        self.items.append((moment, entry))
+        if self._shared is not None:
+            self._shared.append((moment, entry))
 
 
 class History:
@@ -43,11 +46,12 @@ class History:
         self.state: StateEntry | None = None
         self.top_kmh = 0.0
         self.states: list[StateEntry] = []
-        self.modes = Listing[ModeEntry]()
-        self.levels = Listing[LevelEntry]()
-        self.brakes = Listing[BrakeEntry]()
+        self.timeline: list[tuple[Moment, Entry]] = []
+        self.modes = Listing[ModeEntry](self.timeline)
+        self.levels = Listing[LevelEntry](self.timeline)
+        self.brakes = Listing[BrakeEntry](self.timeline)
         self.messages = Listing[BaliseEntry | RadioEntry]()
-        self.others = Listing[Entry]()
+        self.others = Listing[Entry](self.timeline)
         self._spacing_s = duration_s / _MOST_STATES
 
     @property

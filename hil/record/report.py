@@ -1,6 +1,7 @@
 """report.html: one file that needs no network and no script."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -52,7 +53,7 @@ def render(outcome: Outcome) -> str:
             "distance_chart": history.states
             and charts.over_distance(history, outcome.scenario.line),
             "time_chart": history.states and charts.over_time(history),
-            "timeline": _timeline(history),
+            "timeline": [_Step(at, *_describe(entry)) for at, entry in history.timeline],
             "messages": _messages(history, outcome.scenario.line),
         }
         for name, history in list(outcome.histories.items())[:_TRAINS_SHOWN]
@@ -61,16 +62,6 @@ def render(outcome: Outcome) -> str:
     return environment.get_template("report.html").render(
         outcome=outcome, trains=trains, levels=list(levels) or [outcome.scenario.line.level]
     )
-
-
-def _timeline(history: History) -> list[_Step]:
-    items: list[tuple[Moment, Entry]] = [
-        *history.others.items,
-        *history.levels.items,
-        *history.modes.items,
-        *history.brakes.items,
-    ]
-    return [_Step(at, *_describe(entry)) for at, entry in sorted(items, key=lambda item: item[0].t)]
 
 
 def _describe(entry: Entry) -> tuple[str, str]:
@@ -94,9 +85,11 @@ def _describe(entry: Entry) -> tuple[str, str]:
 
 
 def _as_yaml(values: object) -> str:
-    return yaml.safe_dump(
+    """As the scenario spells them."""
+    text = yaml.safe_dump(
         values, default_flow_style=True, sort_keys=False, allow_unicode=True, width=math.inf
-    ).strip()
+    )
+    return re.sub(r"(?<=\d)\.0(?=[,}])", "", text.strip())
 
 
 def _messages(history: History, line: Line) -> list[_Message]:
