@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from msgspec import structs
+from msgspec import Struct, structs
 
 from etcs.dmi import Button
 from etcs.language.codec import TRACK_TO_TRAIN, TRAIN_TO_TRACK
@@ -16,6 +16,7 @@ from hil.scenario.line_checks import check_line, rbc_order_fault
 from hil.scenario.model import ACTIONS, SUBJECTS, TRIGGERS, Event, Expectation, Scenario, named
 from hil.world.driver import menus
 from hil.world.driver.orders import DriverOrder, as_typed
+from hil.world.train import Train
 from onboard.kernel.modes.table import TRANSITIONS
 from trackside.line import Blocks, Line
 from trackside.rbc.rbc import RbcOrder
@@ -55,8 +56,21 @@ class _Checks(Checks):
             for block in blocks.under(train.start_m, train.length_m):
                 if (other := occupants.setdefault(block, train.id)) != train.id:
                     self._fail(("trains", index), f"no signal separates {train.id} from {other}")
-            for key, steps in structs.asdict(train.gamma).items() if train.gamma else ():
-                check_steps(self._binder, ("trains", index, "gamma", key), steps)
+            self._brake_tables(("trains", index), train)
+
+    def _brake_tables(self, path: KeyPath, train: Train) -> None:
+        models: dict[KeyPath, Struct | None] = {
+            ("gamma",): train.gamma,
+            ("normal_service",): train.normal_service,
+            **{("reduced_brakes", n): each for n, each in enumerate(train.reduced_brakes)},
+        }
+        for steps, model in models.items():
+            for key, table in structs.asdict(model).items() if model else ():
+                if key == "above":
+                    for number, (_, stronger) in enumerate(table):
+                        check_steps(self._binder, (*path, *steps, key, number), stronger)
+                elif key != "without":
+                    check_steps(self._binder, (*path, *steps, key), table)
 
     def _train_names(self) -> Sequence[str]:
         return [train.id for train in self._scenario.trains]

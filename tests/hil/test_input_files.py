@@ -57,6 +57,7 @@ BAD_ACTIONS = {
     [
         *((ACTION, wrong, 16, cause) for wrong, cause in BAD_ACTIONS.items()),
         (ACTION, "rbc: {fields: [\n{NID_MESSAGE: 16},\n[NID_ME, 1]]}", 18, "NID_EM, not NID_ME"),
+        ("start_m: 300", "start_m: 300, normal_service: {mps2: [[5, 1]]}", 14, "start at 0"),
         ("at_s: 1,", "on_message: 99,", 16, "there is no radio message 99"),
         ("at_s: 1,", "at_s: 1, occurrence: 2,", 16, "a time comes only once"),
         ("start_m: 300", "start_m: 300, level: 1, levels: [2]", 14, "not fitted for level 1"),

@@ -110,7 +110,8 @@ class Dialogue:
         window, behind = display.window, menus.window_behind(task.button)
         if window.name is behind:
             if task.fields is None:
-                self._finish(f"has the {behind} window open", leaves_open=True)
+                shown = "".join(f", {name}: {value}" for name, value in window.fields.items())
+                self._finish(f"opened {behind}{shown}", leaves_open=True)
                 return None
             if Button.ENTER in window.buttons:
                 self._finish(f"entered {behind}")

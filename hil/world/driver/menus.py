@@ -5,7 +5,7 @@ from collections.abc import Collection
 from etcs.dmi import Button, WindowName
 
 _BUTTONS = {
-    WindowName.DEFAULT: "main override_menu special settings track_ahead_free "
+    WindowName.DEFAULT: "main override_menu data_view special settings track_ahead_free "
     "geographical_position tunnel_stopping_areas",
     WindowName.MAIN: "start driver_id train_data level train_running_number shunting "
     "exit_shunting non_leading maintain_shunting radio_data",
@@ -19,6 +19,7 @@ _OPENER_OF = {
     WindowName.MAIN: Button.MAIN,
     WindowName.RBC_CONTACT: Button.RADIO_DATA,
     WindowName.OVERRIDE: Button.OVERRIDE_MENU,
+    WindowName.DATA_VIEW: Button.DATA_VIEW,
     WindowName.SPECIAL: Button.SPECIAL,
     WindowName.SETTINGS: Button.SETTINGS,
 }
