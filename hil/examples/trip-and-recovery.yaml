@@ -1,7 +1,7 @@
 # A driver passes a signal at stop, is tripped, sets back in post trip and starts again.
 format: 1
 name: Trip and recovery
-duration_s: 330
+duration_s: 280
 line:
   level: 2
   length_m: 3000

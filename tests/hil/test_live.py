@@ -5,6 +5,7 @@ import aiomqtt
 import pytest
 import yaml
 
+from etcs.language import decode
 from hil.cli.init import EXAMPLES
 from hil.runtime.processes import free_port
 from tests.support.live import LiveCommand, mosquitto, until
@@ -49,6 +50,25 @@ async def test_the_demo_has_the_same_modes_on_either_broker_and_two_runs_can_sha
                     assert await live.finish() == 0, live.stdout
                     assert live.record.modes == virtual.modes == ["SB", "SR", "FS"]
                     assert live.stdout.endswith(f"PASS: Demo\nReport: {live.out}/report.html\n")
+
+
+async def test_orders_triggers_and_messages_by_hand_cross_the_broker(tmp_path):
+    events = [
+        {"at_s": 0, "driver": {"enter": {"max_kmh": 25}, "drive": False}},
+        {"at_s": 0, "balise": {"group": 1, "fields": {"M_MCOUNT": 7}}},
+        {"on_mode": "SR", "train_data": {"airtight": True}},
+        {"on_message": 129, "occurrence": 2, "rbc": {"fields": {"NID_MESSAGE": 16, "NID_EM": 1}}},
+        {"on_message": 16, "tow": {"kmh": 20}},
+    ]
+    path = tmp_path / "s.yaml"
+    document = scenario(7, train={"start_m": 352.5}, events=events)
+    path.write_text(yaml.safe_dump(document, sort_keys=False))
+    async with LiveCommand(tmp_path, "run", path, "--realtime") as live:
+        assert await live.finish() == 0, live.stderr
+    assert live.record.modes[:3] == ["SB", "SR", "TR"]
+    assert live.record.of("state", mode="SR")[-1]["permitted_kmh"] == 25
+    telegram = decode("balise", bytes.fromhex(live.record.of("balise")[0]["hex"]))
+    assert ("M_MCOUNT", 7) in telegram.fields
 
 
 @pytest.mark.parametrize("victim", ["kernel", "broker"])
