@@ -110,6 +110,7 @@ class OnBoard:
         self.acknowledged: str | None = None  # in this cycle
         self.texts: tuple[str, ...] = ()
         self.shown_conditions: tuple[str, ...] = ()
+        self.tunnel_stopping_distance: float | None = None
 
         self.plan: Plan | None = None
         self.monitor = SpeedMonitor()

@@ -66,6 +66,17 @@ def test_an_unlinked_group_is_obeyed_although_linking_does_not_announce_it():
     assert "Trackside malfunction" in bench.display.texts
 
 
+@pytest.mark.clause("3.4.4.4", "3.16.2.3")
+@pytest.mark.parametrize(("passed", "accuracy"), [((2, 110), 5), ((2, 40), 12), ((9, 150), 12)])
+def test_groups_that_were_passed_or_missed_in_sr_are_not_expected_in_fs(passed, accuracy):
+    bench = RadioBench().in_level("1")
+    bench.group(1, 10, packets.linking((2, 100), (3, 300)))
+    bench.group(*passed, packets.authority(1000, number=12, V_MAIN=32), *packets.plain_track())
+    assert bench.position.max_safe_m == pytest.approx(3.15 + accuracy, abs=0.01)
+    bench.group(3, 310, kmh=72)
+    assert (bench.mode, bench.brakes, bench.position.lrbg) == ("FS", None, identity(3))
+
+
 @pytest.mark.clause("3.6.4.3")
 def test_new_linking_that_begins_behind_the_lrbg_expects_only_what_lies_ahead():
     bench = expecting((2, 100), (3, 200))

@@ -19,6 +19,9 @@ class Link(NamedTuple):
     def is_for_repositioning(self) -> bool:
         return split_identity(self.identity)[1] == _UNKNOWN_GROUP
 
+    def is_against(self, crossing: int) -> bool:
+        return crossing == (-1 if self.is_nominal else 1)
+
     def has_opened(self, antenna: Front, error: float) -> bool:
         """Its window (3.4.4.4.3, 3.4.4.4.4)."""
         first_possible = self.location - self.accuracy

@@ -31,10 +31,13 @@ def supervise(ob: OnBoard) -> None:
     settled = ob.odometer.settled
     for passage in ob.collector.expire(settled):
         _evaluate(ob, passage)
-    if _uses_linking(ob) and ob.collector.open is None:
+    if ob.linking.expected and ob.collector.open is None:
         antenna = ob.position.place(settled)
         while ob.linking.expected and ob.linking.expected[0].is_behind(antenna):
-            _miss_expected(ob, "not found in its expectation window")
+            if _uses_linking(ob):
+                _miss_expected(ob, "not found in its expectation window")
+            else:
+                ob.linking.fail_next()
 
 
 def _is_covered(ob: OnBoard, balise: Balise) -> bool:
@@ -67,7 +70,34 @@ def _evaluate(ob: OnBoard, passage: Passage) -> None:
         if ob.mode not in _MODES_WITHOUT_REACTION and not is_inhibited:
             ob.brake_to_standstill("balise read error")
     else:
-        content.use(ob, passage, None)
+        content.use(ob, passage, _unsupervised_link(ob, passage))
+
+
+def _unsupervised_link(ob: OnBoard, passage: Passage) -> Link | None:
+    """Where linking is stored but not checked, as in SR, it still places a group that fits it."""
+    expected = ob.linking.expected
+    link = next((each for each in expected if _is_meant(ob, passage, each)), None)
+    if link is None:
+        return None
+    del expected[: expected.index(link)]
+    antenna, error = _antenna_at(ob, passage)
+    is_in_window = link.has_opened(antenna, error) and not link.is_behind(antenna, error)
+    if is_in_window and not link.is_against(passage.crossing):
+        return link
+    ob.linking.fail_next()
+    return None
+
+
+def _antenna_at(ob: OnBoard, passage: Passage) -> tuple[Front, float]:
+    """Over the location reference; and the error in detecting that."""
+    read = (passage.reference or passage.balises[0]).read
+    return ob.position.place(read.odometry), read.location_error_m
+
+
+def _is_meant(ob: OnBoard, passage: Passage, link: Link) -> bool:
+    if link.is_for_repositioning:
+        return _repositions(ob, passage, link)
+    return passage.is_linked and link.identity == passage.identity
 
 
 def _lost_orientation(passage: Passage) -> str:
@@ -88,15 +118,12 @@ def _repositions(ob: OnBoard, passage: Passage, link: Link) -> bool:
         return False
     directions = (BOTH_DIRECTIONS, NOMINAL if link.is_nominal else 1 - NOMINAL)
     packets = (packet for telegram in passage.telegrams for packet in telegram.packets)
-    read = (passage.reference or passage.balises[0]).read
-    return any(each.number == 16 and each["Q_DIR"] in directions for each in packets) and not (
-        link.is_behind(ob.position.place(read.odometry), read.location_error_m)
-    )
+    carries_it = any(each.number == 16 and each["Q_DIR"] in directions for each in packets)
+    return carries_it and not link.is_behind(*_antenna_at(ob, passage))
 
 
 def _evaluate_announced(ob: OnBoard, passage: Passage) -> None:
-    read = (passage.reference or passage.balises[0]).read
-    antenna, error = ob.position.place(read.odometry), read.location_error_m
+    antenna, error = _antenna_at(ob, passage)
     link = _link_for(ob, passage, antenna, error)
     if link is None:
         return
@@ -107,7 +134,7 @@ def _evaluate_announced(ob: OnBoard, passage: Passage) -> None:
         _react(ob, Fault.LINKING, "found after its expectation window")
     elif fault := passage.fault():
         _react(ob, Fault.LINKED_GROUP, fault)
-    elif passage.crossing == (-1 if link.is_nominal else 1):  # 3.16.2.3.2
+    elif link.is_against(passage.crossing):  # 3.16.2.3.2
         ob.note(f"{_name(ob.linking.fail_next().identity)} passed in the wrong direction")
         ob.errors.append(Fault.LINKING)
         ob.events.add(Event.WRONG_BALISE_DIRECTION)
@@ -118,24 +145,18 @@ def _evaluate_announced(ob: OnBoard, passage: Passage) -> None:
 def _link_for(ob: OnBoard, passage: Passage, antenna: Front, error: float) -> Link | None:
     """One group is expected at a time (3.4.4.4.5). None: this one is not it, and is rejected."""
     expected, name = ob.linking.expected, _name(passage.identity)
-
-    def is_meant_by(link: Link) -> bool:
-        if link.is_for_repositioning:
-            return _repositions(ob, passage, link)
-        return link.identity == passage.identity
-
     while len(expected) > 1 and expected[0].is_behind(antenna, error):
-        if is_meant_by(expected[0]):
+        if _is_meant(ob, passage, expected[0]):
             break
         _miss_expected(ob, "not found in its expectation window")
-    if is_meant_by(expected[0]):
+    if _is_meant(ob, passage, expected[0]):
         return expected[0]
     if not ob.linking.announces(passage.identity):
         ob.note(f"{name} ignored: not announced by linking")  # 3.16.2.4.3
         return None
     if expected[0].has_opened(antenna, error):  # 3.16.2.3.1 c, 3.4.4.4.6.1
         _miss_expected(ob, "not found before a later group")
-        if is_meant_by(expected[0]):
+        if _is_meant(ob, passage, expected[0]):
             return expected[0]
     ob.note(f"{name} rejected: another group is expected first")
     return None

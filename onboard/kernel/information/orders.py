@@ -59,6 +59,15 @@ def on_track_ahead_free_request(ob: OnBoard, message: Message, origin: Origin) -
     ob.track_ahead_free = start, start + message.metres(message["L_TAFDISPLAY"])
 
 
+def supervise_track_ahead_free(ob: OnBoard) -> None:
+    """Neither its start nor its end is taken back (A.3.5.1)."""
+    if stretch := ob.track_ahead_free:
+        if ob.front.estimated > stretch[1]:
+            ob.track_ahead_free = None
+        elif ob.front.estimated >= stretch[0]:
+            ob.track_ahead_free = -math.inf, stretch[1]
+
+
 def asks_track_ahead_free(ob: OnBoard) -> bool:
     stretch = ob.track_ahead_free
     return stretch is not None and stretch[0] <= ob.front.estimated <= stretch[1]

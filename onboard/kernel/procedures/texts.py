@@ -48,6 +48,7 @@ def on_text(ob: OnBoard, packet: Packet, origin: Origin) -> None:
         packet["Q_TEXTCONFIRM"],
         packet.values.get("Q_CONFTEXTDISPLAY") == 0,
         report,
+        bool(packet["Q_TEXTCLASS"]),
     )
     ob.track_texts = [*ob.track_texts, stored][-_MOST_STORED:]
 
@@ -64,9 +65,10 @@ def _events(values: Values, location: float | None) -> TextEvents:
 
 
 def shown(ob: OnBoard) -> list[TrackText]:
-    """The one to acknowledge comes first."""
+    """Those to acknowledge, oldest first; then the important ones; then the rest."""
     visible = [each for each in ob.track_texts if each.shown_since is not None]
-    return sorted(visible, key=lambda each: not each.confirmation)
+    visible.sort(key=lambda each: each.shown_since or 0)
+    return sorted(visible, key=lambda each: 0 if each.confirmation else 2 - each.is_important)
 
 
 def demands(ob: OnBoard, brake: int) -> bool:
