@@ -229,6 +229,8 @@ class OnBoard:
             self.next_national = None
         if self.handover and self.handover.location > location:
             self.handover = None
+        if self.mode is not Mode.SH:
+            self.shunting.expected_groups = None
         self.track_texts = [
             each
             for each in self.track_texts

@@ -23,8 +23,10 @@ def on_order(ob: OnBoard, packet: Packet, origin: Origin) -> None:
         former.location = former.location if former.is_front_across else location
     elif ob.session is None or ob.session.contact.rbc != accepting.rbc:
         ob.handover = Handover(accepting, location, ob.session)
-        if sessions.may_be_opened(ob, packet):
-            sessions.open_session(ob, accepting)
+    else:
+        return
+    if sessions.may_be_opened(ob, packet):
+        sessions.open_session(ob, accepting)
 
 
 def supervise(ob: OnBoard) -> list[Information]:
