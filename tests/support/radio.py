@@ -25,6 +25,10 @@ def transition_order(distance, rbc=NEXT_RBC, **values):
     return packets.packet(131, **{"D_RBCTR": distance, "Q_SLEEPSESSION": 0} | contact(rbc) | values)
 
 
+def _called(call):
+    return RBC if call.rbc is None else call.rbc
+
+
 class RadioBench(KernelBench):
     """`heard` holds what each RBC has received. The short number leads to the first."""
 
@@ -51,13 +55,13 @@ class RadioBench(KernelBench):
         return [message.number for message in self.heard[rbc]]
 
     def call_to(self, rbc):
-        return [call for call in self.calls if (call.rbc or RBC) == rbc][-1].connection
+        return [call for call in self.calls if _called(call) == rbc][-1].connection
 
     def give(self, signal):
         for output in self.kernel.step(self.now, signal):
             self.outputs[type(output)].append(output)
             if isinstance(output, RadioRequest) and output.primitive is Primitive.DATA:
-                rbc = next(c.rbc or RBC for c in self.calls if c.connection == output.connection)
+                rbc = next(_called(c) for c in self.calls if c.connection == output.connection)
                 spoken = codec.train_to_track(self.versions[rbc])
                 self.sent.append(codec.decode_message(output.data, spoken))
                 self.heard[rbc].append(self.sent[-1])
