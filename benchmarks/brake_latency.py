@@ -18,9 +18,9 @@ from etcs.terms import Level, Mode
 from etcs.units import from_kmh
 from hil.cli.init import EXAMPLES
 from hil.links import mqtt
-from hil.profiles.native import NativeProfile
 from hil.runtime.node import NodeSpec, monotonic_us
 from hil.runtime.processes import Processes
+from hil.runtime.topics import Topics
 from hil.runtime.wiring import BENCH, ROLES
 from hil.scenario.loading import load_scenario
 from trackside.line import Line
@@ -45,7 +45,7 @@ asyncio.run(echo())
 
 
 class _Probe:
-    def __init__(self, link: mqtt.MqttLink, profile: NativeProfile) -> None:
+    def __init__(self, link: mqtt.MqttLink, profile: Topics) -> None:
         self.link = link
         self._profile = profile
         self._received = link.received()
@@ -72,7 +72,7 @@ async def _samples(processes: Processes, broker: mqtt.Address) -> tuple[list[flo
     demo = load_scenario(EXAMPLES / "demo.yaml")
     line = Line(Level.L2, 20_000, demo.line.speeds[:1], balise_groups=demo.line.balise_groups[:1])
     scenario = msgspec.structs.replace(demo, line=line)
-    profile = NativeProfile(_RUN, [_TRAIN], [Odometry, BrakeCommand, Display])
+    profile = Topics(_RUN, [_TRAIN], [Odometry, BrakeCommand, Display])
     nodes = {
         role: await processes.start(
             role, msgspec.json.encode(NodeSpec(role, _RUN, broker, scenario))

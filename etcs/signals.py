@@ -166,6 +166,12 @@ class TrainDataChange(Signal, frozen=True):
     needs_validation: bool = False
 
 
+class EquipmentFault(Signal, frozen=True):
+    """To the kernel: a fault that affects safety, such as a lost DMI."""
+
+    cause: str
+
+
 class TrackConditionOrder(Signal, frozen=True):
     """Kernel to vehicle, every cycle while one is announced or under the train (5.20)."""
 

@@ -12,8 +12,8 @@ from etcs.component import CYCLE, Routed, Signal, Tick
 from etcs.entries import Entry, NoteEntry, RadioEntry, seconds
 from etcs.units import MILLISECOND, NEVER, SECOND
 from hil.links import mqtt
-from hil.profiles.native import BadFrame, NativeProfile
 from hil.runtime import wiring
+from hil.runtime.topics import BadFrame, Topics
 from hil.runtime.wiring import Part
 from hil.scenario.model import Scenario
 
@@ -45,7 +45,7 @@ class Node:
         self._routes = wiring.routes(self._parts, self._trains)
         wanted = {kind for kind, _ in self._routes}
         wanted.update(_ENTRIES_FROM_OTHER_NODES if record else ())
-        self._profile = NativeProfile(spec.run, self._trains, wanted)
+        self._profile = Topics(spec.run, self._trains, wanted)
         self._outbox: asyncio.Queue[tuple[str, bytes]] = asyncio.Queue(_OUTBOX_LENGTH)
         self._epoch_us = 0
         self._wakes_at = NEVER

@@ -1,4 +1,4 @@
-"""The native profile on MQTT: one JSON object a signal, on etcs-hil/v1/RUN/TRAIN/SIGNAL."""
+"""The bus: one JSON object a signal, on etcs-hil/v1/RUN/TRAIN/SIGNAL."""
 
 import re
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ def signal_name(kind: type[Signal]) -> str:
     return re.sub(r"(?<!^)(?=[A-Z])", "_", kind.__name__).lower()
 
 
-class NativeProfile:
+class Topics:
     """`wanted` are the signals that this end listens for."""
 
     def __init__(self, run: str, trains: Iterable[str], wanted: Iterable[type[Signal]]) -> None:
