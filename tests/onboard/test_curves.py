@@ -1,14 +1,18 @@
 import json
 import math
+from itertools import pairwise
 
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from msgspec import structs
 
 from etcs.national_values import KvSet, NationalValues
 from onboard.kernel.supervision.fixed_values import FIXED_VALUES
 from onboard.kernel.supervision.model import BrakingModel
 from onboard.kernel.supervision.release import calculated_speed
 from onboard.kernel.supervision.targets import Kind, Motion, Target, Track
-from onboard.train_data import BrakePosition, GammaBrakes, TrainData
+from onboard.train_data import BrakePosition, GammaBrakes, NormalService, TrainData
 from tests.support import reference
 from tests.support.runs import cli
 
@@ -109,3 +113,87 @@ def test_a_calculated_release_speed_just_stops_the_train_at_the_svl():
     # v x 3 s + v squared / 2 = 80 m gives 10 m/s.
     assert calculated_speed([target()], 4920) == pytest.approx(10, abs=0.05)
     assert calculated_speed([target()], 5001) == 0
+
+
+GUIDED = structs.replace(EXACT, q_nvguiperm=True)
+
+
+@pytest.mark.clause("3.13.6.4", "3.13.8.5", "3.13.2.2.9.2")
+@pytest.mark.parametrize(
+    ("permille", "expected"),
+    [(0, 0.3), (-10, 0.3 - 0.0981 / 1.02 + 0.04), (10, 0.3 + 0.0981 / 1.15 - 0.06)],
+)
+def test_the_guidance_curve_sets_the_permitted_and_indication_limits(permille, expected):
+    normal = NormalService(((0, 0.3),), kn_uphill_mps2=6, kn_downhill_mps2=((0, 4), (200, 9)))
+    train = structs.replace(SIMPLE, normal_service=normal)
+    slope = [(-math.inf, math.inf, permille)]
+    limits = target(Kind.EOA, gradients=slope, train=train, national=GUIDED).limits(Motion(30))
+    assert limits.permitted == pytest.approx(5000 - 30**2 / (2 * expected))
+    assert limits.indication == pytest.approx(limits.permitted - 30 * 9)
+
+
+@pytest.mark.clause("3.13.2.2.3.1.10")
+@pytest.mark.parametrize(
+    ("pivots", "expected"), [((1, 2), 0.2), ((0.5, 1), 0.3), ((0.5, 0.9), 0.4)]
+)
+def test_the_normal_service_model_follows_the_strength_of_the_full_service_brake(pivots, expected):
+    above = ((pivots[0], ((0, 0.3),)), (pivots[1], ((0, 0.4),)))
+    train = structs.replace(SIMPLE, normal_service=NormalService(((0, 0.2),), above=above))
+    limits = target(Kind.EOA, train=train, national=GUIDED).limits(Motion(30))
+    assert limits.permitted == pytest.approx(5000 - 30**2 / (2 * expected))
+
+
+@pytest.mark.clause("3.13.8.5.2", "3.13.9.3.5.9")
+def test_the_guidance_curve_of_a_speed_target_ends_where_its_permitted_limit_does():
+    # At 20 m/s the EBD lies beyond the target, and the permitted limit 11 s before the EBD.
+    foot = 5000 + ((20 + 7.5 / 3.6) ** 2 - 20**2) / 2 - 20 * 11
+    limits = target(Kind.SPEED, 20, national=GUIDED).limits(Motion(50))
+    assert limits.permitted == pytest.approx(foot - (50**2 - 20**2) / (2 * 0.5))
+
+
+@pytest.mark.clause("3.13.8.5")
+def test_the_default_guidance_lets_a_train_down_any_slope_that_it_can_brake_on():
+    steep = target(Kind.EOA, gradients=[(0, 9000, -60)], national=GUIDED)
+    expected = (1 - 9.81 * 60 / 1020) / 2
+    assert steep.limits(Motion(30)).permitted == pytest.approx(5000 - 30**2 / (2 * expected))
+
+
+_BRAKE_STEPS = st.lists(st.floats(0.35, 1.3), min_size=1, max_size=4).map(
+    lambda values: tuple((40 * index, value) for index, value in enumerate(values))
+)
+
+
+@pytest.mark.clause("3.13.8.5", "3.13.9.3.5", "3.13.9.3.6")
+@settings(max_examples=40, deadline=None)
+@example(Kind.SPEED, 40, [0], ((0, 0.35),), None, 0.0)
+@given(
+    kind=st.sampled_from(Kind),
+    target_kmh=st.integers(0, 120),
+    slopes=st.lists(st.integers(-25, 25), min_size=1, max_size=8),
+    normal=_BRAKE_STEPS,
+    brake_percent=st.none() | st.integers(70, 200),
+    acceleration=st.floats(-1, 1),
+)
+def test_the_indication_and_permitted_curves_stay_continuous_and_monotonic_with_a_guidance_curve(
+    kind, target_kmh, slopes, normal, brake_percent, acceleration
+):
+    train = TrainData(brake_percent=brake_percent) if brake_percent else SIMPLE
+    train = structs.replace(train, normal_service=NormalService(normal))
+    gradients = [(5000 - 400 * n, 5400 - 400 * n, slope) for n, slope in enumerate(slopes)]
+    floor = target_kmh / 3.6 if kind is Kind.SPEED else 0.0
+    guided = target(kind, floor, gradients, train=train, national=NationalValues(q_nvguiperm=True))
+
+    # No deceleration here is under 0.1 m/s2, and no limit lies 60 s before its curve.
+    speeds = [floor + step / 10 for step in range(300)]
+    rows = [guided.limits(Motion(speed, 0.5, acceleration)) for speed in speeds]
+    for speed, (slower, faster) in zip(speeds[1:], pairwise(rows), strict=True):
+        assert list(faster) == sorted(faster)
+        for name in ("indication", "permitted"):
+            moved = getattr(slower, name) - getattr(faster, name)
+            assert 0 < moved < 0.1 * ((speed + 5) / 0.1 + 60)
+
+    # Nor is any over 2 m/s2, which bounds the fall of the displayed speed over 10 m.
+    motion = Motion(floor + 10, 0.5, acceleration)
+    shown = [guided.speeds(front, motion).permitted for front in range(2000, 5100, 10)]
+    assert all(0 <= a**2 - b**2 <= 2 * 2 * 10 for a, b in pairwise(shown))
+    assert shown[-1] == floor

@@ -11,6 +11,7 @@ pytestmark = pytest.mark.clause("3.14.1")
 
 def standing(direction, *content, **train):
     bench = SupervisionBench(**train).in_fs(*content)
+    bench.run_to(130)
     bench.stop()
     bench.switch(direction=direction)
     return bench

@@ -89,8 +89,11 @@ def supervise(ob: OnBoard) -> None:
                 _order(ob, condition)
             if phase in _SHOWN_PHASES.get(condition.kind, _UNTIL_OVER):
                 shown[_symbol(condition.kind, phase)] = None
+    ob.tunnel_stopping_distance = None
     if ob.shows_tunnel_areas and (area := _reachable_tunnel_area(ob, conditions)):
         shown[_symbol(area.kind, area.phase)] = None
+        if area.phase is Phase.ANNOUNCED:
+            ob.tunnel_stopping_distance = area.start - ob.front.estimated
     ob.shown_conditions = tuple(shown)
 
 

@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
+from operator import itemgetter
 from typing import NamedTuple
+
+from msgspec import structs
 
 from etcs.dmi import Monitoring, Status, Supervision
 from onboard.kernel.position import Front
@@ -24,6 +27,7 @@ class _Exceeded(IntEnum):
 
 
 _STATUS = (*Status, Status.INTERVENTION)
+_T_DISPTTI_S = 14  # A.3.1
 
 
 class _Approach(NamedTuple):
@@ -94,7 +98,10 @@ class SpeedMonitor:
             self._command_release(motion.speed, release.speed)
         else:
             self._command(plan, motion.speed, ceiling, indicated)
-        return self._result(motion, ceiling, approaches, release)
+        if self._displayed:
+            return self._towards(self._displayed, motion, ceiling, approaches, release)
+        result = Supervision(self._monitoring, _STATUS[self._worst], *ceiling)
+        return _with_outlook(result, plan, front, motion.speed, approaches, release)
 
     @staticmethod
     def _approach(
@@ -178,15 +185,14 @@ class SpeedMonitor:
             self.emergency = False
         self._worst = _Exceeded.EBI if self.emergency else _Exceeded.NOTHING
 
-    def _result(
+    def _towards(
         self,
+        shown: Target,
         motion: Motion,
         ceiling: Ceiling,
         approaches: Sequence[_Approach],
         release: Release | None,
     ) -> Supervision:
-        if self._displayed is None:
-            return Supervision(self._monitoring, _STATUS[self._worst], *ceiling)
         permitted, warning, sbi, ebi = ceiling
         for target, front, _, floor in approaches:  # 3.13.10.4.3, 3.13.10.4.4
             speeds = target.speeds(front, motion)
@@ -196,8 +202,6 @@ class SpeedMonitor:
             ebi = min(ebi, max(speeds.ebi, floor.ebi))
         if release and self._monitoring is Monitoring.RELEASE:
             warning = sbi = ebi = release.speed
-        shown = self._displayed
-        distance = min(_distance_to(each) for each in approaches if each.target.key == shown.key)
         return Supervision(
             self._monitoring,
             _STATUS[max(self._worst, _Exceeded.INDICATION)],
@@ -206,9 +210,42 @@ class SpeedMonitor:
             sbi,
             ebi,
             target_mps=shown.speed,
-            target_distance_m=max(distance, 0.0),
+            target_distance_m=_target_distance(shown, approaches),
             release_mps=release.speed if release and shown.kind is not Kind.SPEED else None,
         )
+
+
+def _with_outlook(
+    result: Supervision,
+    plan: Plan,
+    front: Front,
+    speed: float,
+    approaches: Sequence[_Approach],
+    release: Release | None,
+) -> Supervision:
+    """What ceiling speed monitoring shows of the next target (3.13.10.3.8 to 3.13.10.3.10)."""
+    ahead = [
+        (each.limits.indication - each.front, each.target)
+        for each in approaches
+        if speed >= each.floor.permitted
+    ]
+    if release and speed < release.speed:
+        ahead.append((release.start_for_estimated - front.estimated, plan.final[0]))
+        ahead.append((release.start_for_max_safe - front.max_safe, plan.final[0]))
+    if not ahead:
+        return result
+    distance, target = min(ahead, key=itemgetter(0))
+    result = structs.replace(result, indication_distance_m=distance)
+    if plan.model.shows_target_early:
+        to_target = _target_distance(target, approaches)
+        return structs.replace(result, target_mps=target.speed, target_distance_m=to_target)
+    if plan.model.shows_time_to_indication and distance < speed * _T_DISPTTI_S:
+        return structs.replace(result, time_to_indication_s=distance / speed)
+    return result
+
+
+def _target_distance(shown: Target, approaches: Sequence[_Approach]) -> float:
+    return max(min(_distance_to(a) for a in approaches if a.target.key == shown.key), 0.0)
 
 
 def _distance_to(approach: _Approach) -> float:
