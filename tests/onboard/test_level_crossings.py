@@ -38,7 +38,7 @@ def state(bench):
     return bench.permitted_kmh, is_shown(bench)
 
 
-# The permitted limit at 20 km/h: 3 s of emergency and 4 s of service build-up, and the driver's 4 s.
+# The permitted limit at 20 km/h: the two build-up times are 3 s and 4 s, and the driver has 4 s.
 PERMITTED_BEFORE_M = (20 / 3.6) ** 2 / 2 + 20 / 3.6 * 11
 
 

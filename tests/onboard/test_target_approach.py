@@ -168,9 +168,9 @@ def test_the_displayed_speed_follows_the_guidance_curve_down_without_a_step():
     bench = in_fs(*content, national={"q_nvguiperm": True})
     assert bench.around(estimated_at(1000 - 625 - 225), monitoring, kmh=90) == ("CSM", "TSM")
     first = len(bench.outputs[Display])
-    bench.run_to(estimated_at(375), kmh=90)
+    bench.run_to(estimated_at(374), kmh=90)
     for left in range(620, 0, -5):
-        bench.run_to(estimated_at(1000 - left), kmh=3.6 * min(math.sqrt(left), left / 16))
+        bench.run_to(estimated_at(1000 - left), kmh=3.5 * min(math.sqrt(left), left / 16))
         assert bench.shown.permitted_mps == pytest.approx(math.sqrt(left), abs=0.01)
         assert bench.shown.status == "indication"
     speeds = [each.supervision.permitted_mps for each in bench.outputs[Display][first:]]

@@ -79,12 +79,13 @@ class Plan:
     def perturbation(self, target: Target, described_from: float) -> float:
         """Where a train at the MRSP's speed gets the indication of the target (3.13.11)."""
         if target not in self._perturbations:
-            self._perturbations[target] = next(
+            places = (
                 max(indication, start)
                 for start, end, speed in self.mrsp.spans()
                 if end > described_from
                 and (indication := target.planned_limits(speed).indication) <= end
             )
+            self._perturbations[target] = next(places, -math.inf)  # with no description: passed
         return self._perturbations[target]
 
     def release(self, front: Front, compensation: float) -> Release | None:
