@@ -81,6 +81,7 @@ class TrainData(Struct, frozen=True, kw_only=True):
     traction_cut_off_s: _Seconds = 1.0
     service_brake_interface: bool = True
     traction_cut_off_interface: bool = False
+    service_brake_check_s: _Seconds | None = None  # None: its effect is not checked (3.14.1.2)
     antenna_m: Annotated[float, Meta(ge=0, le=100)] = 3.0  # behind the front of cab A
     normal_service: NormalService | None = None  # None: half the expected deceleration
     cant_deficiency_mm: CantDeficiency = 80
