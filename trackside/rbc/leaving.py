@@ -6,7 +6,7 @@ from trackside.rbc.reports import ROUNDING_M, Reported, Whereabouts
 from trackside.rbc.territory import Territory
 
 _MODES_WITHOUT_SESSION = modes("SH PS SL")
-_ORDER_MAY_CROSS_M = 200  # a termination must not cross the next order to call
+_TERMINATION_M = 50  # run while a session ends, so that an order to call would be ignored
 
 
 def is_finished(rbc: int, reported: Reported, territory: Territory, *, was_served: bool) -> bool:
@@ -21,14 +21,15 @@ def is_finished(rbc: int, reported: Reported, territory: Territory, *, was_serve
     front_m = place.max_safe_m + ROUNDING_M
     if has_left_the_level:  # 5.10.3.3.4, 5.10.3.15.3
         is_astride = view.levels.at(rear_m).has_radio and not view.levels.at(front_m).has_radio
-        return not is_astride and not _nears_radio_border(view, place)
+        return not is_astride and not _would_return_without_session(view, place)
     concerned = (rear_m, front_m, view.rbcs.next_border(front_m))
     return was_served and rbc not in map(view.rbcs.at, concerned)  # 3.15.1.2.7, 3.15.1.4.4
 
 
-def _nears_radio_border(view: View, place: Whereabouts) -> bool:
+def _would_return_without_session(view: View, place: Whereabouts) -> bool:
+    """The radio begins again, and no group before that border is left to order a new call."""
     border = view.border_beyond(place.passed_m)
     if border is None or not border.entered.has_radio:
         return False
-    first_order_m = min(map(view.place_of, view.announcers(border)), default=border.along_m)
-    return first_order_m <= place.max_safe_m + _ORDER_MAY_CROSS_M
+    last_order_m = max(map(view.place_of, view.announcers(border)), default=border.along_m)
+    return last_order_m <= place.max_safe_m + _TERMINATION_M

@@ -103,7 +103,9 @@ class ServedTrain:
         if is_owed:
             link.deliver("authority", self._authority)
         if is_new_report:
-            granted_to_m = authorities.granted.eoa_m if authorities.granted else -math.inf
+            # A train manages one handover at a time (5.15.1.5).
+            granted = None if self._handing_over else authorities.granted
+            granted_to_m = granted.eoa_m if granted else -math.inf
             for topic, compose in self._notices.new(granted_to_m):
                 link.deliver(topic, compose)
 
