@@ -1,9 +1,11 @@
 """Each key of the line gives its packet. The values come from 7.4.2 and 7.5, counted from 350 m."""
 
 import pytest
+from msgspec import json
 
 from tests.support.runs import run
-from tests.trackside.sent import messages, packets, telegrams
+from tests.trackside.sent import by_hand, load, messages, packets, telegrams
+from trackside.line import Line
 
 STRETCH = {"from_m": 1000.5, "to_m": 1200.5}  # 650 m on, and 201 m long once it is rounded outward
 ANY = "M_MODETEXTDISPLAY=15 M_LEVELTEXTDISPLAY=5"
@@ -151,3 +153,11 @@ def test_the_rbc_shortens_an_authority_that_one_message_cannot_hold():
     count = len(packets([message], 65))
     assert 90 < count < 8 * 1023 / 71  # packet 65 has 71 bits
     assert 350 + message.packet(15)["L_ENDSECTION"] == 1000 + 40 * count - 1
+
+
+def test_a_line_with_every_feature_reaches_the_processes_of_a_live_run_unchanged():
+    group = {"id": 2, "at_m": 1500, "cover_orders": [{"marker": 1, "days": "remove"}]}
+    group["packets"] = [[{"NID_PACKET": 254}, {"Q_DIR": 1}], by_hand("NID_PACKET=145 Q_DIR=1")]
+    keys = {key: value for _, key, value, _, _ in FEATURES}
+    line = load(keys | {"balise_groups": [group, {"id": 3, "at_m": 2800}]})
+    assert json.decode(json.encode(line), type=Line) == line

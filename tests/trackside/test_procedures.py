@@ -247,3 +247,21 @@ def test_a_covered_group_is_ignored():
     ]
     assert run(50, {"balise_groups": groups}).of("brake") == []
     assert run(50, {"balise_groups": [{"id": 1, "at_m": 350}, groups[1]]}).of("brake")
+
+
+@pytest.mark.clause("3.15.4", "5.13")
+@pytest.mark.parametrize("level", [1, 2])
+def test_a_train_reverses_out_of_a_reversing_area_and_gets_no_authority(level):
+    area = {"from_m": 700, "to_m": 810, "distance_m": 300, "kmh": 30}
+    events = [{"on_standstill": True, "after_s": 1, "driver": {"direction": "backward"}}]
+    line = {"level": level, "signals": [STOP], "reversing_areas": [area]}
+    record = run(140, line, events=events)
+    assert (record.modes[-1], record.last["true_m"] < 700) == ("RV", True)
+    assert not {3, 33, 156} & set(numbers(record, record.of("mode")[-1]["t"]))
+
+
+@pytest.mark.clause("4.4.6")
+def test_the_session_of_an_engine_that_goes_to_sleep_is_ended():
+    events = [{"on_standstill": True, "after_s": 1, "driver": {"cab": "none", "sleeping": True}}]
+    record = run(100, {"signals": [STOP]}, events=events)
+    assert (record.modes[-1], numbers(record)[-2:]) == ("SL", [156, 39])
