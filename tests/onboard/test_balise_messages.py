@@ -69,6 +69,14 @@ def test_a_group_of_which_nothing_is_decoded_counts_as_unlinked_and_shortens_the
     assert bench.position.eoa_m == pytest.approx(bench.position.estimated_m)
 
 
+@pytest.mark.clause("3.16.2.2", "3.16.2.5")
+def test_an_undecoded_balise_is_not_hidden_by_a_whole_group_close_behind_it():
+    bench = RadioBench().in_fs()
+    bench.give(BaliseRead(bench.odometry(), 0, b""))
+    bench.group(2, 110)
+    assert (bench.brakes, bench.errors, bench.position.lrbg) == ("service", [2], GROUP_2)
+
+
 @pytest.mark.clause("3.16.2.4", "3.16.2.5")
 @pytest.mark.parametrize(("link", "error"), [(1, 1), (0, 2)])
 def test_packet_145_spares_the_brake_for_a_missed_balise_but_not_for_a_wrong_counter(link, error):

@@ -244,6 +244,18 @@ def test_infill_builds_on_the_rest_of_its_message_and_may_be_spread_over_the_bal
     assert (bench.position.eoa_m, bench.brakes) == (pytest.approx(1700), None)
 
 
+@pytest.mark.clause("3.9.1", "4.8.3")
+@pytest.mark.parametrize(
+    ("start", "kmh"), [(RadioBench.in_level_1_fs, 80), (RadioBench.in_fs, 160)]
+)
+def test_infill_is_for_level_1_only(start, kmh):
+    bench = start(RadioBench(), packets.linking((2, 20), (3, 40)))
+    restriction = packet(65, NID_TSR=1, D_TSR=0, L_TSR=100, Q_FRONT=1, V_TSR=80 // 5)
+    bench.group(2, bench.metres + 17, packet(136, **reference(3)), restriction)
+    bench.group(3, bench.metres + 17)
+    assert bench.shown.permitted_mps == pytest.approx(kmh / 3.6)
+
+
 @pytest.mark.clause("3.9.1")
 def test_the_announcement_of_a_loop_or_a_radio_infill_unit_is_ignored():
     bench = RadioBench().in_level_1_fs()

@@ -3,7 +3,7 @@
 from etcs.language.content import Packet, Telegram
 from etcs.language.quantities import group_identities
 from etcs.national_values import DEFAULT_VALUES
-from etcs.terms import Mode, modes
+from etcs.terms import Level, Mode, modes
 from onboard.kernel import system_version
 from onboard.kernel.balises.linking import Link
 from onboard.kernel.balises.passage import Passage
@@ -48,7 +48,7 @@ def use(ob: OnBoard, passage: Passage, link: Link | None) -> None:
     _determine_version(ob, passage, origin, is_foreign=is_foreign)
     ordinary, infill = _split_off_infill(passage.translated(ob.operated_version), origin)
     if not (link and link.is_for_repositioning):  # 3.8.5.2.2
-        ordinary = [packet for packet in ordinary if packet.number != 16]
+        ordinary = _without_repositioning(ordinary)
     routing.receive(ob, Information(ordinary, origin))
     if infill:
         _receive_infill(ob, infill, origin)
@@ -100,6 +100,10 @@ def _check_against_list(ob: OnBoard, identity: int) -> None:
         ob.events |= {Event.GROUP_NOT_LISTED, Event.OVERRIDE_USED_UP}
 
 
+def _without_repositioning(packets: list[Packet]) -> list[Packet]:
+    return [packet for packet in packets if packet.number != 16]
+
+
 def _split_off_infill(
     telegrams: list[Telegram], origin: Origin
 ) -> tuple[list[Packet], list[Packet]]:
@@ -119,8 +123,11 @@ def _receive_infill(ob: OnBoard, packets: list[Packet], origin: Origin) -> None:
     """3.8.4.6.2 and 3.8.4.6.4."""
     (identity,) = group_identities([packets[0].values], origin.country)
     link = next((each for each in ob.linking.expected if each.identity == identity), None)
+    levels = ob.level.value, ob.level_order.chosen.level if ob.level_order else None
+    if Level.L1 not in levels:  # 4.8.3
+        return
     if link is None or ob.mode not in (Mode.FS, Mode.LS):
         ob.note("infill information rejected: it needs FS or LS, and linking to its reference")
     else:
         referred = origin._replace(location=link.location, is_infill=True, doubt_removed=None)
-        routing.receive(ob, Information(packets, referred))
+        routing.receive(ob, Information(_without_repositioning(packets), referred))

@@ -69,6 +69,7 @@ class Passage:
 
     last: Odometry
     balises: list[Balise] = field(default_factory=list)
+    begins_undecoded: bool = False
 
     @property
     def size(self) -> int:
@@ -163,11 +164,13 @@ class Collector:
         if self.open and balise and held and held[0].identity != balise.identity:
             ended.append(self.open)
             self.open = None
-        self.open = passage = self.open or Passage(read.odometry)
+        self.open = passage = self.open or Passage(read.odometry, begins_undecoded=not balise)
         passage.last = read.odometry
         if balise:
             passage.balises.append(balise)
         if passage.is_over:
+            if passage.begins_undecoded and not passage.is_partly_read:  # that was another group
+                ended.append(Passage(read.odometry))
             ended.append(passage)
             self.open = None
         return ended
