@@ -94,7 +94,7 @@ class OnBoard:
         self.shows_tunnel_areas = False
         self.confirmed_rear: float | None = None  # by the driver (3.6.5.2)
 
-        self.transmitter = Transmitter(engine, self.clock, emit)
+        self.transmitter = Transmitter(engine, self.clock, emit, is_single=train.single_radio)
         self.sessions: list[Session] = []
         self.session: Session | None = None  # the one with the supervising RBC
         self.handover: Handover | None = None

@@ -120,6 +120,17 @@ def test_an_accepting_rbc_that_answers_only_after_the_border_takes_over_then():
     assert (eoa_after(bench, NEXT_RBC, 7000), bench.display.radio) == (7000, "up")
 
 
+@pytest.mark.clause("3.15.1.3", "5.15.3")
+def test_a_single_radio_calls_the_accepting_rbc_only_when_the_other_session_has_ended():
+    bench = RadioBench(length_m=50, single_radio=True).in_fs(transition_order(100))
+    assert reports_on_the_way(bench, REAR_CROSSES + 1) == [2, 0]
+    bench.rbc(24, session_order(RBC, establish=False))
+    assert (bench.numbers(RBC)[-1], len(bench.calls)) == (156, 1)
+    bench.rbc(39)
+    bench.answer(NEXT_RBC)
+    assert (eoa_after(bench, NEXT_RBC, 7000), bench.display.radio) == (7000, "up")
+
+
 @pytest.mark.clause("3.15.1.3", "3.5.3", "3.5.4")
 def test_a_lost_session_with_the_accepting_rbc_is_opened_again():
     bench = announced()

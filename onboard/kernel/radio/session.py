@@ -46,13 +46,26 @@ _OVER = (Phase.FAILED, Phase.LOST, Phase.TERMINATED)
 class Transmitter:
     """What all sessions share: the on-board's identity, its time stamps and the radio module."""
 
-    def __init__(self, engine: int, clock: Clock, emit: Callable[[Signal], None]) -> None:
+    def __init__(
+        self, engine: int, clock: Clock, emit: Callable[[Signal], None], *, is_single: bool
+    ) -> None:
         self.clock = clock
         self.emit = emit
         self.is_in_radio_hole = False
+        self._is_single = is_single
+        self._user: Session | None = None
         self._engine = engine
         self._ticks = -1
         self._connections = 0
+
+    def claim(self, session: "Session") -> bool:
+        """Whether it may call now. A single radio serves one session to its end (3.15.1.3.2)."""
+        user = self._user
+        is_taken = self._is_single and user is not None and user is not session and not user.is_over
+        if is_taken or self.is_in_radio_hole:
+            return False
+        self._user = session
+        return True
 
     def new_connection(self) -> int:
         self._connections += 1
@@ -85,7 +98,7 @@ class Session:
         self.running_number = UNKNOWN_RUNNING_NUMBER  # as last sent with the train data
         self.last_stamp: int | None = None
         self.last_message_at: int | None = None
-        self._must_call = False  # once the radio hole is left
+        self._must_call = False  # once the radio hole is left and the radio is free
         self._transmitter = transmitter
         self._clock = transmitter.clock
         self._attempts_left = attempts
@@ -228,7 +241,7 @@ class Session:
             self.close(Phase.FAILED if self.phase is Phase.OPENING else Phase.TERMINATED)
 
     def _call(self) -> None:
-        self._must_call = self._transmitter.is_in_radio_hole
+        self._must_call = not self._transmitter.claim(self)
         if self._must_call:
             return
         if self._attempts_left:
