@@ -9,7 +9,7 @@ from etcs.terms import Reaction
 from tests.support import packets
 from tests.support.kernel import RBC
 from tests.support.packets import packet
-from tests.support.radio import NEXT_RBC, RadioBench, session_order
+from tests.support.radio import NEXT_RBC, RadioBench, level_order, session_order
 
 SHORT_NUMBER = (1 << 64) - 1
 LAST_KNOWN = 16383
@@ -94,6 +94,20 @@ def test_after_its_termination_message_the_train_says_nothing_and_hears_only_the
     assert (bench.mode, bench.sent[-1].number, bench.released) == ("FS", 156, [])
     bench.rbc(39)
     assert (len(bench.released), len(bench.calls), bench.display.radio) == (1, 1, "none")
+
+
+@pytest.mark.clause("3.5.3", "3.5.5")
+@pytest.mark.parametrize(
+    ("content", "terminations"),
+    [([], 1), ([session_order(RBC, establish=True)], 0), ([level_order(3)], 0)],
+)
+def test_after_leaving_level_2_the_session_ends_unless_it_is_wanted_again(content, terminations):
+    bench = RadioBench(length_m=10).in_fs()
+    bench.group(2, 110, level_order(2))
+    bench.group(3, 150, *content)
+    bench.stop()
+    bench.idle(61)
+    assert len(bench.messages(156)) == terminations
 
 
 @pytest.mark.clause("3.5.5", "A.3.1")

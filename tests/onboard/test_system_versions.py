@@ -8,7 +8,7 @@ from etcs.signals import BaliseRead
 from tests.support import language, packets
 from tests.support.kernel import RBC
 from tests.support.packets import packet
-from tests.support.radio import NEXT_RBC, RadioBench, session_order, transition_order
+from tests.support.radio import NEXT_RBC, RadioBench, level_order, session_order, transition_order
 
 V1, V2_0, V2, V2_2, V3 = 0x11, 0x20, 0x21, 0x22, 0x30
 
@@ -19,10 +19,6 @@ def operated(bench):
 
 def order(version):
     return packet(2, M_VERSION=version)
-
-
-def level_order(m_level):
-    return packet(41, D_LEVELTR=32767, levels=[{"M_LEVELTR": m_level, "L_ACKLEVELTR": 0}])
 
 
 def after_groups(bench, *groups):

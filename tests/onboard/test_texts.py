@@ -5,7 +5,7 @@ import pytest
 from tests.support import packets
 from tests.support.kernel import RBC
 from tests.support.packets import packet
-from tests.support.radio import NEXT_RBC, RadioBench, contact, transition_order
+from tests.support.radio import NEXT_RBC, RadioBench, contact, level_order, transition_order
 
 pytestmark = pytest.mark.clause("3.12.3")
 FS, SR, LEVEL_1, LEVEL_2 = 0, 2, 2, 3
@@ -83,8 +83,7 @@ def test_levels_start_and_end_it():
     bench = RadioBench().in_fs(text("In 2", leaving={"level": LEVEL_2}))
     bench.rbc(24, text("In 1", entering={"level": LEVEL_1}))
     assert shown(bench) == ["In 2"]
-    order = packet(41, D_LEVELTR=32767, levels=[{"M_LEVELTR": LEVEL_1, "L_ACKLEVELTR": 0}])
-    bench.group(2, 110, order, packets.authority(900, number=12, V_MAIN=32))
+    bench.group(2, 110, level_order(LEVEL_1), packets.authority(900, number=12, V_MAIN=32))
     assert shown(bench) == ["In 1"]
 
 

@@ -25,6 +25,11 @@ def transition_order(distance, rbc=NEXT_RBC, **values):
     return packets.packet(131, **{"D_RBCTR": distance, "Q_SLEEPSESSION": 0} | contact(rbc) | values)
 
 
+def level_order(m_level):
+    levels = [{"M_LEVELTR": m_level, "L_ACKLEVELTR": 0}]
+    return packets.packet(41, D_LEVELTR=32767, levels=levels)
+
+
 def _called(call):
     return RBC if call.rbc is None else call.rbc
 

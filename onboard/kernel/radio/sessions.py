@@ -7,8 +7,10 @@ from onboard.kernel.origin import Origin, Rejection
 from onboard.kernel.radio import reporting
 from onboard.kernel.radio.session import SET_UP_ATTEMPTS, Contact, Phase, Session
 from onboard.kernel.state import OnBoard
+from onboard.kernel.stored import Event
 
 _LAST_KNOWN_RBC = 16383
+_TERMINATION = "termination"  # the topic of the wait for the order to end a session
 _ENDING = (Phase.TERMINATING, Phase.TERMINATED, Phase.FAILED, Phase.LOST)
 
 
@@ -38,6 +40,7 @@ def open_session(ob: OnBoard, contact: Contact, attempts: int | None = None) -> 
 def contact_rbc(ob: OnBoard, contact: Contact, *, to_report: bool = False) -> None:
     """It becomes the supervising RBC, and any other session ends (3.5.3.5.2, 3.5.3.7 a)."""
     if ob.session and ob.session is find(ob, contact):  # 3.5.3.4.1
+        ob.session.settle(_TERMINATION)  # it is wanted again
         return
     is_limited = to_report or ob.dialogue.in_start_of_mission
     ob.session = open_session(ob, contact, SET_UP_ATTEMPTS if is_limited else None)
@@ -49,7 +52,7 @@ def contact_rbc(ob: OnBoard, contact: Contact, *, to_report: bool = False) -> No
 def await_termination(ob: OnBoard, session: Session | None) -> None:
     """Report until the RBC orders the session to end, and end it anyway if it does not."""
     if session and session.is_established:
-        session.ask(lambda: reporting.with_position(ob, 136), topic="termination")
+        session.ask(lambda: reporting.with_position(ob, 136), topic=_TERMINATION)
     elif session:
         session.terminate()
 
@@ -80,6 +83,8 @@ def supervise(ob: OnBoard) -> None:
     if has_left_radio_hole and ob.in_radio_level and ob.is_on_mission and is_without_session:
         contact_rbc(ob, ob.rbc.value or Contact(None))  # 3.5.3.4 e
     ob.connection_has_failed &= ob.dialogue.in_start_of_mission  # 3.5.7.5 [1], [3]
+    if ob.session and ob.in_radio_level and Event.LEVEL_SWITCHED in ob.events:
+        ob.session.settle(_TERMINATION)  # the train is back before the session has ended
     for session in list(ob.sessions):
         if not _has_purpose(ob, session):
             session.terminate()
@@ -102,7 +107,7 @@ def _has_purpose(ob: OnBoard, session: Session) -> bool:
         session is ob.session
         or _is_in_handover(ob, session)
         or session.phase in _ENDING
-        or session.awaits("termination")
+        or session.awaits(_TERMINATION)
         or session.awaits(150)  # 3.15.1.3.4.1
     )
 
