@@ -47,7 +47,8 @@ def supervise(ob: OnBoard) -> list[Information]:
     has_passed = ob.min_safe_rear > handover.location
     if accepting and accepting is not ob.session and (accepting.is_established or has_passed):
         ob.session, released = accepting, list(handover.buffer)  # 3.15.1.3.5
-        ob.events.add(Event.REPORT_DUE)
+        if not has_passed:
+            ob.events.add(Event.REPORT_DUE)
         if accepting.last_message_at is not None:  # 3.16.3.4.1.2
             ob.contact = ContactSupervision(accepting.last_message_at)
     if has_passed:
