@@ -1,0 +1,1 @@
+"""The profile of etcs-hil itself. docs/native.md gives every byte."""
