@@ -38,6 +38,7 @@ from onboard.kernel.stored import (
 )
 from onboard.kernel.supervision.monitor import SpeedMonitor
 from onboard.kernel.supervision.plan import Plan
+from onboard.kernel.supervision.service_brake import ServiceBrakeWatch
 from onboard.kernel.track import ConditionKind, TrackData
 from onboard.train_data import TrainData
 
@@ -117,6 +118,7 @@ class OnBoard:
         self.supervision: Supervision | None = None
         self.stopping_for = ""  # a service brake that holds until standstill
         self.held_brake: HeldBrake | None = None
+        self.service_brake_watch = ServiceBrakeWatch()
         self.odometer_at_mode_entry = 0.0
         self.roll_origins = (0.0, 0.0)  # for movement towards cab A, and towards cab B
         self.has_moved_cold = False
