@@ -3,6 +3,7 @@
 from collections import deque
 
 from etcs.units import SECOND
+from hil.profiles.native.frames import Frame, Heartbeat
 
 _MODULUS = 1 << 32
 _WINDOW = 25  # heartbeats: in their 5 s, two crystals part by half a millisecond at most
@@ -25,20 +26,28 @@ class FarClock:
     def __init__(self) -> None:
         self._quickest: int | None = None  # arrival on this clock, less departure on that one
         self._aged_at = 0
-        self._age_us = 0
+        self._heartbeat_age = 0
         self._lead: int | None = None  # of the last heartbeat's clock over its arrival
         self._round_trips: deque[int] = deque(maxlen=_WINDOW)
         self._starts: deque[int] = deque(maxlen=_WINDOW)
 
-    def age_us(self, now: int, clock_us: int) -> int:
-        """How much longer a frame took than the quickest. Without a clock, as the last did."""
-        if clock_us:
-            transit = now - clock_us
+    def age_us(self, now: int, frame: Frame) -> int:
+        """How much longer it took than the quickest. A plain CAN frame is as old as its heartbeat.
+
+        Without a session, a clock that has restarted would look like a delay: the age is unknown.
+        """
+        if frame.session is None:
+            return self._heartbeat_age
+        age = 0
+        if frame.session and frame.clock_us:
+            transit = now - frame.clock_us
             if self._quickest is not None:
                 drift = int((now - self._aged_at) * _WORST_DRIFT)
-                self._age_us = max(_difference(transit, self._quickest) - drift, 0)
-            self._quickest, self._aged_at = transit - self._age_us, now
-        return self._age_us
+                age = max(_difference(transit, self._quickest) - drift, 0)
+            self._quickest, self._aged_at = transit - age, now
+        if isinstance(frame.signal, Heartbeat):
+            self._heartbeat_age = age
+        return age
 
     def hear(self, now: int, clock_us: int, echo_us: int | None) -> int | None:
         """Takes in a heartbeat, and gives the round trip if it shows one."""

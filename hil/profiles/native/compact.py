@@ -72,11 +72,6 @@ def fields_of(kind: type[msgspec.Struct]) -> dict[str, Codec]:
     return {field.name: _codec(inspect.type_info(field.type)) for field in structs.fields(kind)}
 
 
-def choices_of(info: inspect.EnumType | inspect.LiteralType) -> tuple[Any, ...]:
-    """In the order of their numbers: an enumeration as declared, and bare words sorted."""
-    return tuple(info.cls) if isinstance(info, inspect.EnumType) else tuple(sorted(info.values))
-
-
 def _write_fields(value: msgspec.Struct) -> bytes:
     fields = fields_of(type(value)).items()
     return b"".join(codec.write(getattr(value, name)) for name, codec in fields)
@@ -165,9 +160,7 @@ def _codec(info: inspect.Type) -> Codec:
                 "text", lambda text: _counted(text.encode()), lambda r: r.counted().decode()
             )
         case inspect.EnumType(cls=enumeration):
-            return _choice(enumeration.__name__, choices_of(info))
-        case inspect.LiteralType():
-            return _choice(f"one of {', '.join(choices_of(info))}", choices_of(info))
+            return _choice(enumeration.__name__, tuple(enumeration))
         case inspect.UnionType(types=(inner, inspect.NoneType())):
             return _optional(_codec(inner))
         case inspect.VarTupleType(item_type=item):

@@ -115,7 +115,7 @@ class NativeProfile(Profile):
             self._send(now, signal, train)
 
     def _send(self, now: int, signal: Signal, train: int = 0) -> None:
-        self._session = self._session or 1 + now % 0xFFFF  # the microsecond serves as a dice
+        self._session = self._session or 1 + now % 0xFFFF  # as good as random, on a real clock
         numbering = self._wire.numbering(type(signal))
         sequence = self._sent[numbering] % numbering.modulus
         self._sent[numbering] += 1  # so the far end counts a frame that cannot be sent as lost
@@ -134,7 +134,7 @@ class NativeProfile(Profile):
             self._far_clock = FarClock()
         if not verdict.is_news:
             self.counts.stale += 1
-        elif (age := self._far_clock.age_us(now, frame.clock_us)) > self._max_age:
+        elif (age := self._far_clock.age_us(now, frame)) > self._max_age:
             self.counts.stale += 1
             self.counts.last_fault = f"a frame came {age // MILLISECOND} ms late"
         else:

@@ -1,0 +1,1 @@
+"""The interface as files for other tools: DBC, JSON Schema and C."""
