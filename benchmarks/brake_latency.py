@@ -18,7 +18,8 @@ from etcs.terms import Level, Mode
 from etcs.units import from_kmh
 from hil.cli.init import EXAMPLES
 from hil.links import mqtt
-from hil.runtime.node import NodeSpec, monotonic_us
+from hil.runtime.clockwork import monotonic_us
+from hil.runtime.node import NodeSpec
 from hil.runtime.processes import Processes
 from hil.runtime.topics import Topics
 from hil.runtime.wiring import BENCH, ROLES

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import click
 
 from etcs.bits import Bits
-from hil.cli.lines import answer_each, parse_hex
+from hil.cli.lines import answer_each
+from hil.scenario.text import parse_hex
 
 
 def _bits(line: str, lengths: Iterable[int]) -> Bits:

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hil.cli.lines import answer_each, parse_hex
+from hil.cli.lines import answer_each
+from hil.scenario.text import parse_hex
 
 if TYPE_CHECKING:
     from etcs.language import Decoded

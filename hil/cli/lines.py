@@ -11,18 +11,6 @@ from hil.scenario.text import decode
 _ONE_BYTE = re.compile(r"(?i)(0x)?[0-9a-f]{1,2},?")
 
 
-def parse_hex(text: str) -> bytes:
-    """As it gets pasted: in either case, in quotes, with spaces, commas or colons, with 0x."""
-    bare = text.strip().strip("\"'[]{};")
-    bare = re.sub(r"(?i)(\b0|\\)x([0-9a-f])\b", r"0\2", bare)  # 0x7 is a whole byte
-    digits = re.sub(r"(?i)\b0x|\\x|[\s:,_-]", "", bare)
-    if wrong := re.search(r"[^0-9A-Fa-f]", digits):
-        raise ValueError(f"{wrong.group()!r} is not a hex digit")
-    if not digits:
-        raise ValueError("there are no hex digits")
-    return bytes.fromhex(digits + "0" * (len(digits) % 2))
-
-
 def _input_lines(given: Sequence[str]) -> Sequence[str]:
     """The arguments, or else standard input up to its last line that is not blank."""
     if given:

@@ -1,5 +1,6 @@
 """The status line of a run, on standard error."""
 
+import re
 import sys
 import time
 from typing import Self
@@ -19,6 +20,7 @@ class Progress:
     def __init__(self, duration_s: float) -> None:
         self._duration_s = duration_s
         self._printed_at = time.monotonic()
+        self._told: set[tuple[str, str]] = set()
         self._bar = None
         if sys.stderr.isatty():
             self._bar = bars.Progress(
@@ -39,6 +41,10 @@ class Progress:
             self._bar.stop()
 
     def show(self, t: float, outcome: Outcome) -> None:
+        for device, reason in outcome.awaited.items():
+            if (told := (device, re.sub(r"\d+", "", reason))) not in self._told:
+                self._told.add(told)
+                click.echo(f"waiting for {device}: {reason}", file=sys.stderr)
         if self._bar:
             self._bar.update(self._task, completed=t, description=self._status(t, outcome))
         elif time.monotonic() - self._printed_at >= _PLAIN_EVERY_S:

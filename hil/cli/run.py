@@ -53,12 +53,14 @@ def play(
     from hil.record import folder
     from hil.runtime.execution import execute
     from hil.scenario.loading import load_scenario
-    from hil.scenario.rig import Rig, load_rig
+    from hil.scenario.rig import Rig, event_fault, load_rig
 
     scenario = load_scenario(path)
     if seed is not None:
         scenario = structs.replace(scenario, seed=seed)
-    rig = load_rig(rig_path) if rig_path else Rig() if realtime else None
+    rig = load_rig(rig_path, scenario) if rig_path else Rig() if realtime else None
+    if cause := event_fault(scenario, rig):
+        raise InputError(f"{path}: {cause}")
     if any(event.gnss for event in scenario.events):
         click.echo(
             "warning: gnss events do nothing: virtual balises are read as physical", err=True

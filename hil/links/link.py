@@ -62,6 +62,9 @@ class Link(ABC):
     async def receive(self) -> Chunk:
         """Raises LinkError once the link is lost."""
 
+    def start(self) -> None:  # noqa: B027
+        """The run starts now. Only a link that plays a recording needs to know."""
+
     async def __aenter__(self) -> Self:
         try:
             await self.open()

@@ -23,6 +23,7 @@ class Port(Struct, frozen=True):
     is_device_end: bool = False
     trains: tuple[str, ...] = ("T1",)  # an RBC serves them all; any other device, the first
     folder: Path = Path()  # what file names in the settings count from
+    url: str = ""  # the link's, without secrets
 
     @property
     def outgoing(self) -> Kinds:

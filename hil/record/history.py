@@ -4,6 +4,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from etcs.entries import BaliseEntry, BrakeEntry, Entry, ModeEntry, RadioEntry
 from etcs.terms import Mode
+from hil.devices.entries import OverrunEntry, TrafficEntry
 from hil.record.entries import LevelEntry, RecordedLevel, StateEntry
 
 _MOST_STATES = 3000
@@ -74,7 +75,7 @@ class History:
             self.brakes.add(moment, entry)
         elif isinstance(entry, BaliseEntry | RadioEntry):
             self.messages.add(moment, entry)
-        else:
+        elif not isinstance(entry, TrafficEntry | OverrunEntry):
             self.others.add(moment, entry)
 
     def _add_state(self, state: StateEntry) -> None:

@@ -56,6 +56,7 @@ class Outcome:
         self.scenario = scenario
         self.runtime = runtime
         self.end = End(0.0, Ending.INTERRUPTED, "")
+        self.awaited: dict[str, str] = {}  # the devices that hold up the start, and why
         self._trains = {train.id: _TrainOutcome(scenario, train) for train in scenario.trains}
         self.histories = {name: train.history for name, train in self._trains.items()}
 

@@ -13,6 +13,7 @@ from etcs.language import DecodeError, decode
 from etcs.language.codec import TRACK_TO_TRAIN
 from etcs.language.explanation import Row
 from etcs.terms import etcs_identity
+from hil.devices.entries import LinkEntry
 from hil.record import charts
 from hil.record.entries import EventEntry, LevelEntry, TrackConditionEntry
 from hil.record.history import History, Moment
@@ -80,6 +81,8 @@ def _describe(entry: Entry) -> tuple[str, str]:
             return "brake", f"{'emergency' if entry.emergency else 'service'} brake: {entry.reason}"
         case EventEntry():
             return "event", f"{entry.action} {_as_yaml(entry.values)}"
+        case LinkEntry():
+            return "link", f"{entry.device} is {entry.state}: {entry.cause or entry.link}"
     assert isinstance(entry, NoteEntry)
     return entry.source, entry.text
 

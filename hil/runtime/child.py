@@ -1,7 +1,7 @@
 """The process of one node, or of the embedded broker. Its parent speaks to it over the pipes.
 
-It reads its orders, says "ready", and exits when its standard input closes, so it cannot outlive
-the parent. If it fails, the last line on its standard error is the cause.
+It reads its orders, says what it waits for and then "ready", and exits when its standard input
+closes, so it cannot outlive the parent. If it fails, its last line on standard error is the cause.
 """
 
 import asyncio
@@ -14,7 +14,9 @@ import msgspec
 
 from hil.errors import RigError
 
-BROKER = "broker"
+BROKER, GATEWAY, READY = "broker", "gateway", "ready"
+RIG_FAILED = 3  # its exit status when the cause is not its own
+_TELLS_EVERY_S = 0.5
 
 
 def _read_line() -> bytes:
@@ -33,14 +35,46 @@ def _exit_with_parent() -> None:
 
 
 async def _run_node(orders: bytes) -> None:
+    from hil.runtime import wiring
+    from hil.runtime.clockwork import first_of
     from hil.runtime.node import Node, NodeSpec
 
-    node = Node(msgspec.json.decode(orders, type=NodeSpec))
-    async with node.connected() as link:
-        print("ready", flush=True)
-        node.begin_at(int(await asyncio.to_thread(_read_line)))
-        _exit_with_parent()
-        await node.run(link)
+    spec = msgspec.json.decode(orders, type=NodeSpec)
+    node = Node(spec, wiring.build(spec.scenario, [spec.role], spec.devices))
+
+    async def take_part() -> None:
+        await node.ready()
+        print(READY, flush=True)
+        await node.run_from(await _epoch())
+
+    await first_of(node.serve(), take_part())
+
+
+async def _run_gateway(orders: bytes) -> None:
+    from hil.runtime.clockwork import first_of
+    from hil.runtime.gateway import Gateway
+    from hil.runtime.node import NodeSpec
+
+    spec = msgspec.json.decode(orders, type=NodeSpec)
+    device = next(each for each in spec.devices if each.name == spec.role)
+    os.chdir(device.folder)
+    gateway = Gateway(spec, device)
+
+    async def take_part() -> None:
+        epoch, ready = asyncio.create_task(_epoch()), asyncio.create_task(gateway.ready())
+        while not (await asyncio.wait([ready], timeout=_TELLS_EVERY_S))[0]:
+            print(" ".join(gateway.trouble.split()), flush=True)
+        ready.result()
+        print(READY, flush=True)
+        await gateway.run_from(await epoch)
+
+    await first_of(gateway.serve(), take_part())
+
+
+async def _epoch() -> int:
+    epoch_us = int(await asyncio.to_thread(_read_line))
+    _exit_with_parent()
+    return epoch_us
 
 
 async def _run_broker(orders: bytes) -> None:
@@ -51,17 +85,21 @@ async def _run_broker(orders: bytes) -> None:
     listener = {"type": "tcp", "bind": orders.decode().strip()}
     plugins = {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}}
     await Broker({"listeners": {"default": listener}, "plugins": plugins}).start()
-    print("ready", flush=True)
+    print(READY, flush=True)
     await asyncio.Event().wait()
 
 
 def main(role: str) -> None:
     try:
-        asyncio.run((_run_broker if role == BROKER else _run_node)(_read_line()))
+        run = {BROKER: _run_broker, GATEWAY: _run_gateway}.get(role, _run_node)
+        asyncio.run(run(_read_line()))
     except BaseException as error:
         while isinstance(error, BaseExceptionGroup):
             error = error.exceptions[0]
-        print(error if isinstance(error, RigError) else repr(error), file=sys.stderr, flush=True)
+        if isinstance(error, RigError):
+            print(error, file=sys.stderr, flush=True)
+            os._exit(RIG_FAILED)
+        print(repr(error), file=sys.stderr, flush=True)
     os._exit(1)  # a normal exit would wait for the thread that reads standard input
 
 

@@ -44,6 +44,7 @@ def execute(
 
         if rig:
             live = LiveRun(scenario, rig, record, pulse)
+            outcome.awaited = live.awaited
             try:
                 asyncio.run(live.run())
             except RigError as error:

@@ -2,8 +2,8 @@
 
 import asyncio
 import secrets
-from collections.abc import Callable, Coroutine
-from typing import Any
+import time
+from collections.abc import Callable
 
 import msgspec
 
@@ -12,14 +12,18 @@ from etcs.entries import Entry, seconds
 from etcs.units import MILLISECOND, SECOND, microseconds
 from hil.errors import RigError
 from hil.record.entries import StateEntry
-from hil.runtime.node import Node, NodeSpec, monotonic_us
-from hil.runtime.processes import Processes
+from hil.runtime import wiring
+from hil.runtime.bus import LONGEST_OUTAGE_S
+from hil.runtime.clockwork import first_of, monotonic_us
+from hil.runtime.node import Node, NodeSpec
+from hil.runtime.processes import Child, Processes
 from hil.runtime.wiring import BENCH, ROLES
 from hil.scenario.model import Scenario
 from hil.scenario.rig import Rig
 
 _START_DELAY = 200 * MILLISECOND  # for every node to learn when the run starts
-_LONGEST_SILENCE = 5 * SECOND
+_START_DELAY_FOR_DEVICES = 700 * MILLISECOND  # they learn it from heartbeats
+_LONGEST_SILENCE_S = LONGEST_OUTAGE_S + 5
 
 # Called every cycle with the run's time. It returns False to end the run early.
 Pulse = Callable[[int], bool]
@@ -30,6 +34,7 @@ class LiveRun:
         self, scenario: Scenario, rig: Rig, record: Callable[[Entry], None], pulse: Pulse
     ) -> None:
         self.ended_at = 0
+        self.awaited: dict[str, str] = {}  # the devices that hold up the start, and why
         self._scenario = scenario
         self._rig = rig
         self._record = record
@@ -45,35 +50,60 @@ class LiveRun:
     async def run(self) -> None:
         async with Processes() as processes:
             try:
-                await _first_of(self._operate(processes), self._keep_pulse())
+                await first_of(self._operate(processes), self._keep_pulse())
             finally:
                 self.ended_at = self.now
 
     async def _operate(self, processes: Processes) -> None:
+        scenario, devices = self._scenario, self._rig.devices
         broker = self._rig.broker or await processes.start_broker()
         run = secrets.token_hex(4)  # keeps the topics apart from other runs on the broker
-        bench = Node(NodeSpec(BENCH, run, broker, self._scenario), self._on_entry)
+        spec = NodeSpec(BENCH, run, broker, scenario, devices)
+        bench = Node(spec, wiring.build(scenario, [BENCH], devices), self._on_entry)
         try:
-            async with bench.connected() as link:
-                nodes = [
-                    await processes.start(
-                        role, msgspec.json.encode(NodeSpec(role, run, broker, self._scenario))
-                    )
-                    for role in ROLES
-                    if role != BENCH
-                ]
-                for node in nodes:
-                    await node.ready()
-                epoch_us = monotonic_us() + _START_DELAY
-                for node in nodes:
-                    node.tell(str(epoch_us).encode())
-                bench.begin_at(epoch_us)
-                self._bench = bench
-                await _first_of(bench.run(link), *(each.death() for each in processes.children))
+            await first_of(bench.serve(), self._conduct(processes, spec, bench))
         except RigError:
             if self._rig.broker is None:  # all fail with the embedded broker, but it is the cause
-                await _first_of(processes.children[0].death(), asyncio.sleep(0.2))
+                await first_of(processes.children[0].death(), asyncio.sleep(0.2))
             raise
+
+    async def _conduct(self, processes: Processes, spec: NodeSpec, bench: Node) -> None:
+        def orders(role: str) -> bytes:
+            return msgspec.json.encode(msgspec.structs.replace(spec, role=role))
+
+        await bench.ready()
+        gateways = [
+            await processes.start(device.name, orders(device.name), is_gateway=True)
+            for device in spec.devices
+        ]
+        nodes = [
+            await processes.start(role, orders(role))
+            for role in ROLES
+            if role != BENCH and wiring.build(spec.scenario, [role], spec.devices)
+        ]
+        await asyncio.gather(self._await_devices(gateways), *(node.ready() for node in nodes))
+        epoch_us = monotonic_us() + (_START_DELAY_FOR_DEVICES if gateways else _START_DELAY)
+        for node in (*gateways, *nodes):
+            node.tell(str(epoch_us).encode())
+        self._bench = bench
+        await first_of(bench.run_from(epoch_us), *(each.death() for each in processes.children))
+
+    async def _await_devices(self, gateways: list[Child]) -> None:
+        async def wait_for(gateway: Child) -> None:
+            deadline = None
+
+            def waits_for(reason: str) -> None:
+                nonlocal deadline
+                deadline = deadline or time.monotonic() + self._rig.wait_s
+                self.awaited[gateway.role] = reason
+                if time.monotonic() > deadline:
+                    waited = f"{self._rig.wait_s:g} s"
+                    raise RigError(f"{gateway.role} was not there after {waited}: {reason}")
+
+            await gateway.ready(waits_for)
+            self.awaited.pop(gateway.role, None)
+
+        await asyncio.gather(*map(wait_for, gateways))
 
     def _on_entry(self, entry: Entry) -> None:
         """Stamped on arrival, so that the record is in order."""
@@ -85,18 +115,6 @@ class LiveRun:
 
     async def _keep_pulse(self) -> None:
         while self._pulse(self.now) and self.now < self._end:
-            if self.now - self._last_state_at > _LONGEST_SILENCE:
-                raise RigError("the kernel or the broker has hung: nothing was heard for 5 s")
+            if self.now - self._last_state_at > _LONGEST_SILENCE_S * SECOND:
+                raise RigError(f"the kernel was not heard for {_LONGEST_SILENCE_S} s")
             await asyncio.sleep(CYCLE / SECOND)
-
-
-async def _first_of(*work: Coroutine[Any, Any, None]) -> None:
-    """Run them together until one returns or fails, then cancel the rest."""
-    tasks = [asyncio.create_task(each) for each in work]
-    try:
-        await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-        next(task for task in tasks if task.done()).result()
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)

@@ -1,129 +1,149 @@
 """A live node: some components on the monotonic clock, joined to the others by the bus."""
 
 import asyncio
-import contextlib
 import gc
-import time
-from collections.abc import AsyncIterator, Callable, Iterable
+from collections.abc import Callable
 
 from msgspec import Struct, structs
 
-from etcs.component import CYCLE, Routed, Signal, Tick
+from etcs.component import Routed, Signal, Tick
 from etcs.entries import Entry, NoteEntry, RadioEntry, seconds
 from etcs.units import MILLISECOND, NEVER, SECOND
+from hil.devices.device import Device
+from hil.devices.entries import BUS, LinkEntry, LinkState, OverrunEntry, TrafficEntry
 from hil.links import mqtt
 from hil.runtime import wiring
+from hil.runtime.bus import Bus
+from hil.runtime.clockwork import Alarm, first_of, monotonic_us
 from hil.runtime.topics import BadFrame, Topics
 from hil.runtime.wiring import Part
 from hil.scenario.model import Scenario
 
-_ENTRIES_FROM_OTHER_NODES = (NoteEntry, RadioEntry)
-_OUTBOX_LENGTH = 10_000
+_ENTRIES_FROM_OTHER_NODES = (NoteEntry, RadioEntry, LinkEntry, TrafficEntry, OverrunEntry)
 _COMPLAINS_EVERY = 1 * SECOND
+_OVERRUN = 50 * MILLISECOND
 
 
 class NodeSpec(Struct, frozen=True):
-    role: str
+    role: str  # or the name of one of the devices, for its gateway
     run: str
     broker: mqtt.Address
     scenario: Scenario
-
-
-def monotonic_us() -> int:
-    """The same in every process of one host."""
-    return time.monotonic_ns() // 1000
+    devices: tuple[Device, ...] = ()
 
 
 class Node:
     """With `record`, it is the node that collects the entries of all the others."""
 
-    def __init__(self, spec: NodeSpec, record: Callable[[Entry], None] | None = None) -> None:
+    def __init__(
+        self, spec: NodeSpec, parts: list[Part], record: Callable[[Entry], None] | None = None
+    ) -> None:
         self._spec = spec
         self._record = record
         self._trains = [train.id for train in spec.scenario.trains]
-        self._parts = wiring.build(spec.scenario, [spec.role])
-        self._routes = wiring.routes(self._parts, self._trains)
+        self._parts = parts
+        self._routes = wiring.routes(parts, self._trains)
         wanted = {kind for kind, _ in self._routes}
         wanted.update(_ENTRIES_FROM_OTHER_NODES if record else ())
-        self._profile = Topics(spec.run, self._trains, wanted)
-        self._outbox: asyncio.Queue[tuple[str, bytes]] = asyncio.Queue(_OUTBOX_LENGTH)
-        self._epoch_us = 0
-        self._wakes_at = NEVER
-        self._is_due_earlier = asyncio.Event()
+        self._topics = Topics(spec.run, self._trains, wanted)
+        self.bus = Bus(spec.broker, self._topics.subscriptions, self._on_frame, self._on_bus_change)
+        self._alarm = Alarm(lambda: self.now, self._due, self._ring)
+        self._epoch_us = NEVER
         self._complaints: dict[str, tuple[int, int]] = {}
+        self._worst_lateness = 0
 
     @property
     def now(self) -> int:
         return max(monotonic_us() - self._epoch_us, 0)
 
-    @contextlib.asynccontextmanager
-    async def connected(self) -> AsyncIterator[mqtt.MqttLink]:
-        async with mqtt.connect(self._spec.broker, self._profile.subscriptions) as link:
-            gc.freeze()  # so that no collection has to walk what start-up loaded
-            yield link
+    @property
+    def has_begun(self) -> bool:
+        return monotonic_us() >= self._epoch_us
 
-    def begin_at(self, epoch_us: int) -> None:
+    async def serve(self) -> None:
+        """From start-up to the end: it keeps the connections."""
+        await self.bus.run()
+
+    async def ready(self) -> None:
+        await self.bus.is_connected.wait()
+        gc.freeze()  # so that no collection has to walk what start-up loaded
+
+    async def run_from(self, epoch_us: int) -> None:
         self._epoch_us = epoch_us
+        await asyncio.sleep((epoch_us - monotonic_us()) / SECOND)
+        await first_of(self._alarm.run(), self._work())
 
-    async def run(self, link: mqtt.MqttLink) -> None:
-        await asyncio.sleep((self._epoch_us - monotonic_us()) / SECOND)
-        async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._listen(link))
-            tasks.create_task(self._keep_time())
-            while True:
-                await link.send(*await self._outbox.get())
+    async def _work(self) -> None:
+        await asyncio.Event().wait()
 
-    async def _listen(self, link: mqtt.MqttLink) -> None:
-        async for topic, payload in link.received():
+    def _on_frame(self, topic: str, payload: bytes) -> None:
+        try:
+            train, signal = self._topics.decode(topic, payload)
+        except BadFrame as error:
+            self._complain("bad frame", str(error))
+            return
+        if isinstance(signal, Entry) and self._record:
+            self._record(structs.replace(signal, train=train))
+        self._dispatch(train, signal)
+
+    def _dispatch(self, train: str, signal: Signal) -> None:
+        for part in self._routes.get((type(signal), train), ()):
             try:
-                train, signal = self._profile.decode(topic, payload)
-            except BadFrame as error:
-                self._complain("bad frame", str(error))
-                continue
-            if isinstance(signal, Entry):
-                self._send(train, structs.replace(signal, train=train))
-            for part in self._routes.get((type(signal), train), ()):
-                try:
-                    self._step(part, signal if part.train else Routed(train, signal))
-                except (ArithmeticError, LookupError, ValueError) as error:
-                    self._complain("bad frame", f"{topic} holds an unusable value: {error!r}")
+                self._step(part, signal if part.train else Routed(train, signal))
+            except (ArithmeticError, LookupError, ValueError) as error:
+                name = type(signal).__name__
+                self._complain("bad frame", f"{name} holds an unusable value: {error!r}")
 
-    async def _keep_time(self) -> None:
-        while True:
-            for part in self._parts:
-                if (late := self.now - part.component.due) >= 0:
-                    if late > CYCLE:
-                        self._complain("overrun", f"a timer fired {late // MILLISECOND} ms late")
-                    self._step(part, Tick())
-            self._wakes_at = min(part.component.due for part in self._parts)
-            self._is_due_earlier.clear()
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(min((self._wakes_at - self.now) / SECOND, 60)):
-                    await self._is_due_earlier.wait()
+    def _on_bus_change(self, cause: str) -> None:
+        if self._record and self.has_begun:
+            state: LinkState = "down" if cause else "up"
+            link = str(self._spec.broker)
+            self._record(LinkEntry(0, self._trains[0], BUS, state, link, "native", cause))
+
+    def _due(self) -> int:
+        return min((part.component.due for part in self._parts), default=NEVER)
+
+    def _ring(self) -> None:
+        for part in self._parts:
+            if (late := self.now - part.component.due) >= 0:
+                if late > _OVERRUN:
+                    self._note_overrun(late)
+                self._step(part, Tick())
 
     def _step(self, part: Part, received: Signal) -> None:
-        emitted: Iterable[Signal] = part.component.step(self.now, received)
-        for signal in emitted:
+        for signal in part.component.step(self.now, received):
             if isinstance(signal, Routed):
                 self._send(signal.train, signal.signal)
             else:
                 self._send(signal.train if isinstance(signal, Entry) else part.train or "", signal)
-        if part.component.due < self._wakes_at:
-            self._is_due_earlier.set()
+        self._alarm.check()
 
     def _send(self, train: str, signal: Signal) -> None:
         if self._record and isinstance(signal, Entry):
             self._record(signal)
-        elif not self._outbox.full():  # when it is, the bus has stalled, and watchdogs take over
-            self._outbox.put_nowait(self._profile.encode(train, signal))
+        else:
+            self.bus.send(*self._topics.encode(train, signal))
+
+    def _note_overrun(self, late: int) -> None:
+        self._worst_lateness = max(self._worst_lateness, late)
+        if total := self._count("overrun"):
+            train, late_ms = self._trains[0], self._worst_lateness / MILLISECOND
+            self._send(
+                train, OverrunEntry(seconds(self.now), train, self._spec.role, late_ms, total)
+            )
+            self._worst_lateness = 0
 
     def _complain(self, subject: str, detail: str) -> None:
-        """At most one note a second on each subject, with the count so far."""
+        if total := self._count(subject):
+            train, text = self._trains[0], f"{subject} {total}: {detail[:200]}"
+            self._send(train, NoteEntry(seconds(self.now), train, self._spec.role, text))
+
+    def _count(self, subject: str) -> int:
+        """How often it has happened, or 0 if it has been told within the last second."""
         total, quiet_until = self._complaints.get(subject, (0, 0))
-        if (now := self.now) >= quiet_until:
-            quiet_until = now + _COMPLAINS_EVERY
-            text = f"{subject} {total + 1}: {detail[:200]}"
-            self._send(
-                self._trains[0], NoteEntry(seconds(now), self._trains[0], self._spec.role, text)
-            )
-        self._complaints[subject] = total + 1, quiet_until
+        is_told = self.now >= quiet_until
+        self._complaints[subject] = (
+            total + 1,
+            self.now + _COMPLAINS_EVERY if is_told else quiet_until,
+        )
+        return total + 1 if is_told else 0

@@ -7,6 +7,7 @@ import socket
 import sys
 from asyncio.subprocess import PIPE, Process
 from collections import deque
+from collections.abc import Callable
 from typing import NoReturn, Self
 
 from hil.errors import RigError
@@ -28,19 +29,25 @@ class Child:
         assert self.process.stdin
         self.process.stdin.write(line + b"\n")
 
-    async def ready(self) -> None:
+    async def ready(self, waits_for: Callable[[str], None] = lambda reason: None) -> None:
         assert self.process.stdout
-        try:
-            answer = await asyncio.wait_for(self.process.stdout.readline(), _START_TIMEOUT_S)
-        except TimeoutError:
-            raise RigError(f"the {self.role} did not start within {_START_TIMEOUT_S} s") from None
-        if not answer:
-            await self.death()
+        while True:
+            try:
+                line = await asyncio.wait_for(self.process.stdout.readline(), _START_TIMEOUT_S)
+            except TimeoutError:
+                raise RigError(f"the {self.role} did not start in {_START_TIMEOUT_S} s") from None
+            if not line:
+                await self.death()
+            if (text := line.decode(errors="replace").strip()) == child.READY:
+                return
+            waits_for(text)
 
     async def death(self) -> NoReturn:
         status = await self.process.wait()
         await asyncio.shield(self._listening)
         cause = b"".join(self._last_words).decode(errors="replace").strip()
+        if status == child.RIG_FAILED:
+            raise RigError(f"{self.role}: {cause}")
         if status < 0:
             cause = f"killed by signal {-status} ({signal.strsignal(-status)})"
         raise RigError(f"the {self.role} process died: {cause or f'exit status {status}'}")
@@ -67,9 +74,9 @@ class Processes:
         for each in self.children:
             await each.process.wait()
 
-    async def start(self, role: str, orders: bytes) -> Child:
+    async def start(self, role: str, orders: bytes, *, is_gateway: bool = False) -> Child:
         process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", child.__name__, role),
+            *(sys.executable, "-P", "-m", child.__name__, child.GATEWAY if is_gateway else role),
             stdin=PIPE,
             stdout=PIPE,
             stderr=PIPE,

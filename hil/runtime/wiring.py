@@ -5,13 +5,16 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from random import Random
 
-from etcs.component import Component, Signal, Tick
+from etcs.component import Component, Routed, Signal, Tick
 from etcs.euroradio.mac import KEY_BYTES, with_odd_parity
+from hil.devices.device import Device
+from hil.devices.odometer.stand_in import OdometerShell
 from hil.record.observer import Observer
 from hil.scenario.director import Director
 from hil.scenario.model import Scenario
 from hil.world.air_gap import Antenna
 from hil.world.driver.driver import Driver
+from hil.world.follower import Follower
 from hil.world.radio import Channel
 from hil.world.sensors import TrainDetection, WheelSensor
 from hil.world.train import Train
@@ -36,24 +39,36 @@ class Part:
     train: str | None  # None: it serves the whole line
 
 
-def build(scenario: Scenario, roles: Collection[str] = ROLES) -> list[Part]:
-    """In the order that their simultaneous timers fire."""
+def build(
+    scenario: Scenario, roles: Collection[str] = ROLES, devices: Collection[Device] = ()
+) -> list[Part]:
+    """All but what the devices replace, in the order that their simultaneous timers fire."""
     engines = range(1, len(scenario.trains) + 1)
     parts = [
         Part(make(), train.id)
         for engine, train in zip(engines, scenario.trains, strict=True)
-        for role, make in _equipment(scenario, train, engine)
-        if role in roles
+        for role, make in _equipment(scenario, train, engine, devices)
+        if role in roles and not any(device.replaces(role, train.id) for device in devices)
     ]
     line = scenario.line
     if "world" in roles and line.has_lineside_signals:
         parts.append(Part(Lineside(line, (train.id for train in scenario.trains)), None))
-    if "rbc" in roles:
+    if "rbc" in roles and not any("rbc" in device.roles for device in devices):
         keys = {
             rbc: {engine: _kmac(scenario, rbc, engine) for engine in engines}
             for rbc in line.rbc_identities
         }
         parts.append(Part(Rbc(line, keys, _random(scenario, "rbc")), None))
+    return parts
+
+
+def stand_in(scenario: Scenario, device: Device) -> list[Part]:
+    """The emulated equipment that plays a device."""
+    parts = [each for each in build(scenario, device.roles) if each.train in (None, *device.trains)]
+    if "odometry" in device.roles:
+        (train,) = (each for each in scenario.trains if each.id in device.trains)
+        sensor = WheelSensor(train, _random(scenario, "wheel", train.id))
+        parts += [Part(sensor, train.id), Part(OdometerShell(train.start_m), train.id)]
     return parts
 
 
@@ -68,6 +83,10 @@ def routes(
     return dict(receivers)
 
 
+def unrouted(signal: Signal, own_train: str) -> tuple[str, Signal]:
+    return (signal.train, signal.signal) if isinstance(signal, Routed) else (own_train, signal)
+
+
 def _random(scenario: Scenario, *purpose: object) -> Random:
     """Each user has its own stream, so that adding one does not disturb the others."""
     return Random("/".join(map(str, (scenario.seed, *purpose))))
@@ -78,7 +97,7 @@ def _kmac(scenario: Scenario, rbc: int, engine: int) -> bytes:
 
 
 def _equipment(
-    scenario: Scenario, train: Train, engine: int
+    scenario: Scenario, train: Train, engine: int, devices: Collection[Device]
 ) -> Iterator[tuple[str, Callable[[], Component]]]:
     line = scenario.line
     keys = {rbc: _kmac(scenario, rbc, engine) for rbc in line.rbc_identities}
@@ -86,7 +105,10 @@ def _equipment(
     yield BENCH, lambda: Observer(train, line)
     yield BENCH, lambda: Recorder(train.id)
     yield "world", lambda: Driver(train, line, engine)
-    yield "world", lambda: Vehicle(train, line)
+    if any(device.moves_the_train and train.id in device.trains for device in devices):
+        yield "world", lambda: Follower(train.start_m)
+    else:
+        yield "world", lambda: Vehicle(train, line)
     yield "world", lambda: Antenna(train, line, _random(scenario, "air gap", train.id))
     yield "world", lambda: WheelSensor(train, _random(scenario, "wheel", train.id))
     yield "world", lambda: TrainDetection(train, line)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 import yaml
-from msgspec import inspect
+from msgspec import inspect, structs
 
 from hil.errors import InputError
 from hil.scenario import scalars
@@ -29,10 +29,21 @@ class Binder:
         self._included = included
         self._lenient = lenient
         self._places: dict[KeyPath, str] = {}
+        self._untyped: dict[KeyPath, tuple[Document, yaml.Node]] = {}
 
     def load(self, path: Path, struct: type[T]) -> T:
         document = Document(path)
         bound: T = self._bind(document, document.root, inspect.type_info(struct), ())
+        return bound
+
+    def bind_later(self, path: KeyPath, struct: type[T]) -> T:
+        """A key declared as Any, whose type depends on other keys."""
+        if path not in self._untyped:
+            for field in structs.fields(struct):  # type: ignore[arg-type]
+                if field.required:
+                    self.fail(path, f"{_subject(path)} must be given, with '{field.encode_name}'")
+            return struct()
+        bound: T = self._bind(*self._untyped[path], inspect.type_info(struct), path)
         return bound
 
     def fail(self, path: KeyPath, cause: str) -> NoReturn:
@@ -47,6 +58,9 @@ class Binder:
             document.fail(node, f"more than the limit of {_MOST_VALUES:,} values")
         options = kind.types if isinstance(kind, inspect.UnionType) else (kind,)
         is_null = node.tag.endswith(":null") and isinstance(node, yaml.ScalarNode)
+        if isinstance(kind, inspect.AnyType):
+            self._untyped |= {} if is_null else {path: (document, node)}
+            return None
         if is_null and any(isinstance(option, inspect.NoneType) for option in options):
             return None
         for option in options:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct
 
 from etcs.terms import Level, Mode
+from hil.devices.impairment import LinkFault
 from hil.scenario.actions import BaliseAction, GnssChange, RbcAction, TrainDataAction
 from hil.world.driver.orders import DriverOrder
 from hil.world.radio import RadioFault, RadioSettings
@@ -17,7 +18,7 @@ from trackside.rbc.rbc import SignalOrder
 Time = Annotated[float, Meta(ge=0, le=1e9)]
 MessageNumber = Annotated[int, Meta(ge=0, le=255)]
 TRIGGERS = ("at_s", "at_m", "on_message", "on_mode", "on_standstill")
-ACTIONS = ("driver", "radio", "balise", "odometry", "signal", "rbc", "gnss", "tow", "train_data")
+ACTIONS = tuple("driver radio balise odometry signal rbc gnss tow train_data link".split())
 SUBJECTS = ("mode", "level", "brake", "message", "text", "standstill")
 
 
@@ -45,6 +46,7 @@ class Event(Struct, frozen=True, omit_defaults=True):
     gnss: GnssChange | None = None
     tow: Tow | None = None
     train_data: TrainDataAction | None = None
+    link: LinkFault | None = None
 
 
 class Expectation(Struct, frozen=True, omit_defaults=True):

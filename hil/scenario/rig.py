@@ -1,38 +1,153 @@
-"""What a rig file holds."""
+"""What a rig file holds. docs/devices.md explains each key."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Any, Literal, get_args
 
-from msgspec import Struct
+import msgspec
+import yaml
+from msgspec import Meta, Struct, structs
 
+from hil.devices.device import Device
+from hil.devices.entries import BUS
+from hil.devices.odometer.settings import OdometerSettings
+from hil.devices.roles import Role
+from hil.errors import InputError
 from hil.links.mqtt import Address
-from hil.scenario.binding import Binder
+from hil.links.registry import link_for
+from hil.profiles.profile import SettingsError, profile_named
+from hil.scenario.binding import Binder, KeyPath
+from hil.scenario.model import Scenario
+from trackside.line import Name
+
+_WAIT_S = 30.0
 
 
-class Device(Struct, frozen=True):
-    roles: tuple[str, ...]
+class _DeviceKeys(Struct, frozen=True):
+    roles: Annotated[tuple[Role, ...], Meta(min_length=1)] | Role
     link: str
     profile: str = "native"
+    name: Name | None = None
+    train: Name | None = None
+    settings: Any = None
+    odometer: OdometerSettings | None = None
 
 
 class _RigFile(Struct, frozen=True):
     format: Literal[1]
     bus: str = "embedded"
-    devices: tuple[Device, ...] = ()
+    devices: Annotated[tuple[_DeviceKeys, ...], Meta(max_length=64)] = ()
+    wait_s: Annotated[float, Meta(gt=0, le=86_400)] = _WAIT_S
 
 
 class Rig(Struct, frozen=True):
     broker: Address | None = None  # None: start one
+    devices: tuple[Device, ...] = ()
+    wait_s: float = _WAIT_S  # for the devices
 
 
-def load_rig(path: Path) -> Rig:
+def load_rig(path: Path, scenario: Scenario | None = None) -> Rig:
+    """With a scenario, the devices are given to its trains."""
     binder = Binder()
     file = binder.load(path, _RigFile)
-    if file.devices:
-        binder.fail(("devices",), "devices cannot be attached: every role is emulated")
-    if file.bus.casefold() == "embedded":
-        return Rig()
+    devices: list[Device] = []
+    for index, keys in enumerate(file.devices):
+        place = ("devices", index)
+        device = _device(binder, place, keys, path.resolve().parent, scenario)
+        for other in devices:
+            for role in device.roles:
+                if any(other.replaces(role, train) for train in device.trains):
+                    binder.fail((*place, "roles"), f"{other.name} has the role {role} already")
+        if device.name in (BUS, *(other.name for other in devices)):
+            binder.fail((*place, "name"), f"the name {device.name} is taken: give it another")
+        devices.append(device)
     try:
-        return Rig(Address.parse(file.bus))
+        broker = None if file.bus.casefold() == "embedded" else Address.parse(file.bus)
     except ValueError as error:
         binder.fail(("bus",), f"bus must be embedded or mqtt://HOST:PORT: {error}")
+    return Rig(broker, tuple(devices), file.wait_s)
+
+
+def _device(
+    binder: Binder, place: KeyPath, keys: _DeviceKeys, folder: Path, scenario: Scenario | None
+) -> Device:
+    roles = (keys.roles,) if isinstance(keys.roles, str) else tuple(dict.fromkeys(keys.roles))
+    trains = tuple(train.id for train in scenario.trains) if scenario else (keys.train or "T1",)
+    if keys.train and keys.train not in trains:
+        binder.fail((*place, "train"), f"the scenario's trains are {', '.join(trains)}")
+    if "rbc" in roles and len(roles) > 1:
+        binder.fail((*place, "roles"), "an RBC can have no other role")
+    if keys.odometer and "odometry" not in roles:
+        binder.fail((*place, "odometer"), "only a device in the role odometry has this key")
+    key = "link"
+    try:
+        link_for(keys.link)
+        key = "profile"
+        settings = binder.bind_later((*place, "settings"), profile_named(keys.profile).Settings)
+        device = Device(
+            keys.name or "+".join(roles) + (f" of {keys.train}" if keys.train else ""),
+            roles,
+            keys.link,
+            keys.profile,
+            msgspec.to_builtins(settings),
+            keys.odometer or OdometerSettings(),
+            trains if "rbc" in roles else (keys.train or trains[0],),
+            str(folder),
+        )
+        device.open_parts()
+    except SettingsError as error:
+        binder.fail((*place, "settings", *error.key), str(error))
+    except ValueError as error:
+        binder.fail((*place, key), f"{key}: {error}")
+    return device
+
+
+def device_from_options(
+    link: str, profile: str, roles: Sequence[str], sets: Sequence[str] = ()
+) -> Device:
+    """Each of `sets` is KEY=VALUE, with the value as in a rig file."""
+    for role in roles:
+        if role not in get_args(Role):
+            raise InputError(f"{role!r} is not among the roles: {', '.join(get_args(Role))}")
+    try:
+        kind = profile_named(profile).Settings
+        settings = msgspec.convert(dict(_setting(each, kind) for each in sets), kind, strict=False)
+        device = Device(
+            "+".join(roles),
+            msgspec.convert(list(dict.fromkeys(roles)), tuple[Role, ...]),
+            link,
+            profile,
+            msgspec.to_builtins(settings),
+        )
+        device.open_parts()
+    except ValueError as error:
+        raise InputError(str(error).replace("`$.", "`")) from None
+    return device
+
+
+def _setting(text: str, kind: type[Struct]) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    fields = {field.encode_name: field for field in structs.fields(kind)}
+    if not equals or key not in fields:
+        known = ", ".join(fields) or "none"
+        raise ValueError(f"--set takes KEY=VALUE, not {text!r}; this profile's keys: {known}")
+    if fields[key].type in (str, str | None):
+        return key, value
+    try:
+        return key, yaml.safe_load(value)
+    except yaml.YAMLError:
+        return key, value
+
+
+def event_fault(scenario: Scenario, rig: Rig | None) -> str | None:
+    """Why an event of the scenario would do nothing on this rig."""
+    for number, event in enumerate(scenario.events, 1):
+        train = scenario.train_of(event)
+        devices = [each for each in (rig.devices if rig else ()) if train in each.trains]
+        for role, action in (("odometry", event.odometry), ("rbc", event.rbc)):
+            if action and any(role in each.roles for each in devices):
+                return f"event {number} acts on the emulated {role}, but a device has that role"
+        if event.link and not any(each.is_called(event.link.device) for each in devices):
+            wanted = f"the device {event.link.device}" if event.link.device else "a device"
+            return f"event {number} acts on a link, and needs a rig with {wanted}"
+    return None

@@ -11,6 +11,7 @@ from etcs.signals import (
     BaliseRead,
     BrakeCommand,
     Cab,
+    EquipmentFault,
     Integrity,
     Odometry,
     RadioIndication,
@@ -22,7 +23,7 @@ from etcs.units import MILLISECOND
 from onboard.kernel import brakes, outputs, protection, speed_supervision
 from onboard.kernel.balises import reception as balises
 from onboard.kernel.dialogue import interaction
-from onboard.kernel.information import geography, national, routing
+from onboard.kernel.information import geography, national, orders, routing
 from onboard.kernel.modes import switching
 from onboard.kernel.odometer import LONGEST_SILENCE
 from onboard.kernel.procedures import (
@@ -49,11 +50,16 @@ _ODOMETRY_GRACE = 20 * MILLISECOND  # so that a sample on time sets the pace, no
 _COMMAND_REPEAT = 400 * MILLISECOND
 
 
-def _watch_odometry(ob: OnBoard) -> None:
+def _fail(ob: OnBoard, fault: EquipmentFault) -> None:
     """The fault is remembered, because SL and NL have no transition to SF (4.4.6.1.6)."""
-    if not ob.has_safety_fault and ob.clock.has_reached(ob.odometer.heard_at + LONGEST_SILENCE + 1):
-        ob.has_safety_fault = True
+    if not ob.safety_fault:
+        ob.safety_fault = fault.cause or "equipment fault"
         ob.errors.append(Fault.SAFETY_CRITICAL)
+
+
+def _watch_odometry(ob: OnBoard) -> None:
+    if not ob.safety_fault and ob.clock.has_reached(ob.odometer.heard_at + LONGEST_SILENCE + 1):
+        _fail(ob, EquipmentFault("odometry silent"))
 
 
 def _turn_round(ob: OnBoard) -> None:
@@ -82,6 +88,7 @@ _BEFORE_THE_MODE = (
     override.supervise,
     reversing.supervise,
     level_crossings.supervise,
+    orders.supervise_track_ahead_free,
     trip.supervise,
 )
 _AFTER_THE_MODE = (
@@ -107,6 +114,7 @@ class Kernel(Component):
             BaliseRead: self._in_service(balises.on_balise),
             RadioIndication: self._in_service(radio.on_indication),
             DriverInput: self._in_service(interaction.on_input),
+            EquipmentFault: self._in_service(_fail),
             TrainDataChange: self._in_service(interaction.on_train_data_change),
         }
 

@@ -40,6 +40,7 @@ def display(ob: OnBoard, *, brake_commanded: bool) -> Display:
         _is_slippery(ob),
         _lssma(ob) if ob.mode is Mode.LS else None,
         geography.position(ob) if ob.geography.is_shown else None,
+        ob.tunnel_stopping_distance,
     )
 
 

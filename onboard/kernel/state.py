@@ -122,7 +122,7 @@ class OnBoard:
         self.odometer_at_mode_entry = 0.0
         self.roll_origins = (0.0, 0.0)  # for movement towards cab A, and towards cab B
         self.has_moved_cold = False
-        self.has_safety_fault = False
+        self.safety_fault = ""
         self.trip_reason = ""
 
         self.speed = 0.0

@@ -5,6 +5,7 @@ from functools import partial
 
 from etcs.language.content import BOTH_DIRECTIONS, Message, Packet
 from etcs.language.quantities import signed_16
+from etcs.terms import split_identity
 from onboard.kernel.information import authorities, geography, national, orders, restrictions, track
 from onboard.kernel.modes import acceptance
 from onboard.kernel.origin import Origin, Rejection
@@ -93,7 +94,8 @@ _MESSAGE_USERS: dict[int, Callable[[OnBoard, Message, Origin], None]] = {
 
 def receive_message(ob: OnBoard, message: Message, session: Session) -> None:
     origin = Origin.of(ob.position.reported(message["NID_LRBG"]), by_radio=True)
-    origin = origin._replace(session=session, time=session.last_message_at or 0)
+    country, _ = split_identity(message["NID_LRBG"])  # even if that group is forgotten
+    origin = origin._replace(session=session, time=session.last_message_at or 0, country=country)
     if "D_REF" in message.values and origin.location is not None:  # 3.6.3.2.5
         shift = message.metres(signed_16(message["D_REF"])) * origin.direction
         origin = origin._replace(location=origin.location + shift)

@@ -94,8 +94,8 @@ def end_of_authority_passed_by_antenna(ob: OnBoard) -> bool:
 
 
 @condition(13)
-def odometry_silent(ob: OnBoard) -> bool:
-    return ob.has_safety_fault
+def safety_fault(ob: OnBoard) -> bool:
+    return bool(ob.safety_fault)
 
 
 @condition(14)

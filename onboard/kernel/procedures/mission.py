@@ -81,7 +81,7 @@ def _must_tell_the_rbc(ob: OnBoard, previous: Mode) -> bool:
 
 def _power_up(ob: OnBoard) -> None:
     """4.11."""
-    ob.odometer.heard_at, ob.has_safety_fault = ob.clock.now, False
+    ob.odometer.heard_at, ob.safety_fault = ob.clock.now, ""
     if ob.configured_train.cold_movement_detector and not ob.has_moved_cold:
         ob.position.is_valid = ob.position.is_known
         for datum in (ob.level, ob.rbc, ob.supported_levels):

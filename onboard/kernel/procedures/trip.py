@@ -12,10 +12,10 @@ _NEW_EOA, _EOA_UNCHANGED, _UNCONDITIONAL, _ALREADY_PASSED = range(4)  # Q_EMERGE
 
 def on_entry(ob: OnBoard, cause: str) -> None:
     if ob.mode in (Mode.TR, Mode.SF):
+        cause = ob.safety_fault if ob.mode is Mode.SF else cause
         ob.trip_reason, ob.trip_exit_recognised = cause, False
-        ob.tell_driver(
-            cause.capitalize().replace(" sr", " SR").replace(" in sh", " in SH")
-        )  # 4.4.13.1.3
+        text = cause[:1].upper() + cause[1:].replace(" sr", " SR").replace(" in sh", " in SH")
+        ob.tell_driver(text)  # 4.4.13.1.3
     elif ob.mode is Mode.PT and ob.in_radio_level and (session := ob.established):  # A115, 5.11.4.1
         ob.events.discard(Event.REPORT_DUE)
         session.ask(lambda: with_position(ob, 136), topic="trip exit")

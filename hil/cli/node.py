@@ -1,0 +1,104 @@
+"""etcs-hil node"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from hil.errors import InputError, RigError
+
+if TYPE_CHECKING:
+    from hil.devices.device import Device
+    from hil.scenario.model import Scenario
+
+_NEED_THE_SCENARIO = ("kernel", "rtm", "rbc")  # for the train's data, the keys and the line
+_RIG_FAILED, _INTERRUPTED = 3, 130
+
+
+@click.command("node")
+@click.argument("roles", nargs=-1, required=True)
+@click.option("--link", required=True, metavar="URL", help="The way to the bench.")
+@click.option("--profile", default="native", show_default=True, metavar="NAME")
+@click.option("--set", "sets", multiple=True, metavar="KEY=VALUE", help="A profile's setting.")
+@click.option(
+    "--scenario",
+    "path",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="The one that the bench runs. A kernel, rtm or rbc needs it.",
+)
+@click.option("--train", metavar="ID", help="Default: the scenario's first.")
+@click.option(
+    "--over-read",
+    type=click.FloatRange(-50, 100),
+    metavar="PERCENT",
+    help="Make the odometer wrong by this much.",
+)
+def command(
+    roles: tuple[str, ...],
+    link: str,
+    profile: str,
+    sets: tuple[str, ...],
+    path: Path | None,
+    train: str | None,
+    over_read: float | None,
+) -> None:
+    """Run emulated equipment as a device, until Ctrl-C.
+
+    ROLES are among odometry, dmi, tiu, btm, rtm, rbc and kernel.
+    """
+    import asyncio
+
+    from msgspec import structs
+
+    from hil.cli.init import EXAMPLES
+    from hil.scenario.loading import load_scenario
+    from hil.scenario.rig import device_from_options
+
+    device = device_from_options(link, profile, [role.casefold() for role in roles], sets)
+    if path is None and (needy := set(device.roles).intersection(_NEED_THE_SCENARIO)):
+        raise InputError(f"the {min(needy)} needs --scenario, with the file that the bench runs")
+    scenario = load_scenario(path or EXAMPLES / "demo.yaml")
+    ids = tuple(each.id for each in scenario.trains)
+    if train and train not in ids:
+        raise InputError(f"--train: the scenario's trains are {', '.join(ids)}")
+    device = structs.replace(device, trains=ids if "rbc" in device.roles else (train or ids[0],))
+    if over_read is not None:
+        scenario = _over_reading(scenario, 1 + over_read / 100)
+    try:
+        asyncio.run(_serve(device, scenario))
+    except RigError as error:
+        click.echo(f"error: {error}", err=True)
+        sys.exit(_RIG_FAILED)
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+
+
+def _over_reading(scenario: "Scenario", scale: float) -> "Scenario":
+    from msgspec.structs import replace
+
+    trains = (replace(t, odometry=replace(t.odometry, scale=scale)) for t in scenario.trains)
+    return replace(scenario, trains=tuple(trains))
+
+
+async def _serve(device: "Device", scenario: "Scenario") -> None:
+    import asyncio
+
+    from hil.runtime.clockwork import first_of
+    from hil.runtime.link_end import RETRY_AFTER_S
+    from hil.runtime.stand_in import StandIn
+
+    async def tell() -> None:
+        end, told = stand_in.end, ""
+        while True:
+            await asyncio.sleep(RETRY_AFTER_S / 2)
+            if end.error and end.error.is_lasting:
+                raise end.error
+            waiting = f"waiting for the bench: {end.error or end.link}"
+            state = f"connected on {end.link}" if end.is_up else waiting
+            if state != told:
+                click.echo(f"{device.name}: {(told := state)}", err=True)
+
+    stand_in = StandIn(device, scenario)
+    await first_of(stand_in.run(), tell())

@@ -1,0 +1,44 @@
+"""A device, as a rig describes it."""
+
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from hil.devices.odometer.settings import OdometerSettings
+from hil.devices.roles import Role
+from hil.links.link import Link
+from hil.links.registry import link_for
+from hil.profiles.profile import Port, Profile, profile_named
+
+
+class Device(Struct, frozen=True):
+    name: str
+    roles: tuple[Role, ...]
+    link: str  # it may hold a password
+    profile: str
+    settings: dict[str, Any] = {}  # of the profile
+    odometer: OdometerSettings = OdometerSettings()
+    trains: tuple[str, ...] = ("T1",)  # its own; for an RBC, all
+    folder: str = "."  # what file names count from
+
+    def replaces(self, role: str, train: str) -> bool:
+        return role in self.roles and train in self.trains
+
+    def is_called(self, name: str | None) -> bool:
+        """By its name or one of its roles. None calls every device."""
+        return name in (None, self.name, *self.roles)
+
+    @property
+    def moves_the_train(self) -> bool:
+        return "odometry" in self.roles and not self.odometer.under_test
+
+    def open_parts(self, *, is_device_end: bool = False) -> tuple[Link, Profile]:
+        """Neither is connected yet. Raises ValueError."""
+        link = link_for(self.link, is_device_end=is_device_end)
+        kind = profile_named(self.profile)
+        port = Port(
+            self.roles, link.medium, is_device_end, self.trains, Path(self.folder), str(link)
+        )
+        return link, kind(port, msgspec.convert(self.settings, kind.Settings))

@@ -1,0 +1,1 @@
+"""From what an odometer can tell to the odometry that the kernel needs, and its judgement."""
