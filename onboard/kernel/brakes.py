@@ -27,6 +27,11 @@ def command(ob: OnBoard) -> BrakeCommand:
     emergency_for, service_for = _emergency_reason(ob), _service_reason(ob)
     if not ob.train.service_brake_interface:  # 3.13.10.2.3
         emergency_for, service_for = emergency_for or service_for, ""
+    limit_s, watch = ob.train.service_brake_check_s, ob.service_brake_watch
+    if limit_s is None or emergency_for or not service_for or ob.at_standstill:
+        watch.reset()
+    elif watch.has_failed(ob.clock, ob.speed, limit_s):
+        emergency_for = "service brake failed"
     return BrakeCommand(
         bool(service_for),
         bool(emergency_for),
