@@ -37,3 +37,12 @@ def test_the_drivers_confirmation_ends_it_and_goes_to_the_rbc_once():
 def test_a_new_request_replaces_the_stored_one():
     bench = request(asked_from(0), 30)
     assert bench.around(estimated_at(30), is_asked) == (False, True)
+
+
+@pytest.mark.clause("A.3.5")
+@pytest.mark.parametrize(("limit", "expected"), [(50, True), (100, False)])
+def test_rolling_back_over_its_start_or_its_end_changes_nothing(limit, expected):
+    bench = asked_from(50)
+    bench.run_to(estimated_at(limit + 0.5))
+    bench.run_to(estimated_at(limit - 0.5), kmh=5)
+    assert is_asked(bench) is expected

@@ -90,7 +90,9 @@ def test_on_request_the_closest_tunnel_stopping_area_within_reach_is_shown():
     announced, active = "tunnel_stopping_area:announced", "tunnel_stopping_area:active"
     assert shown(bench) == ""
     bench.press("tunnel_stopping_areas")
+    assert bench.display.tunnel_stopping_distance_m == pytest.approx(97, abs=0.01)
     assert bench.around(estimated_at(100), shown) == (announced, active)
+    assert bench.display.tunnel_stopping_distance_m is None
     assert bench.around(estimated_at(170), shown) == (active, announced)
 
 
