@@ -1,17 +1,33 @@
-"""Why a serial port does not open, and what to do about it."""
+"""Serial ports: closing one, and saying why one does not open."""
 
+import contextlib
 import errno
 import os
+import time
 from pathlib import Path
 
+import serial
 from serial.tools import list_ports
 
 from hil.links.link import Link, LinkError
 
+_DRAIN_S = 0.2
+
+
+def close_port(port: serial.Serial) -> None:
+    """The system would wait half a minute for bytes that flow control holds back."""
+    with contextlib.closing(port):
+        gives_up_at = time.monotonic() + _DRAIN_S
+        while getattr(port, "out_waiting", 0):
+            if time.monotonic() > gives_up_at:
+                port.reset_output_buffer()
+                return
+            time.sleep(0.01)
+
 
 def port_error(link: Link, port: str, error: BaseException) -> LinkError | None:
     """None if the cause is not one of the usual."""
-    number = _errno_behind(error)
+    number = errno_behind(error)
     if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO):
         present = ", ".join(sorted(found.device for found in list_ports.comports()))
         advice = f"choose one of {present}" if present else "check its name (no port was found)"
@@ -26,7 +42,7 @@ def port_error(link: Link, port: str, error: BaseException) -> LinkError | None:
     return None
 
 
-def _errno_behind(error: BaseException | None) -> int | None:
+def errno_behind(error: BaseException | None) -> int | None:
     """The drivers wrap the system's error, and termios gives its number only as an argument."""
     while error:
         if error.args and isinstance(error.args[0], int):

@@ -10,7 +10,7 @@ from hil.links.link import Chunk, Link, LinkError
 from hil.links.queues import MOST_BYTES, ChunkQueue
 
 Sender = Callable[[Chunk], None]
-_LINGER_S = 0.2
+_LINGER_S = 0.5  # on closing, for what has been sent to go out
 _CLOSE_TIMEOUT_S = 2
 
 

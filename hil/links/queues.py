@@ -9,6 +9,7 @@ from hil.links.link import Chunk
 
 MOST_CHUNKS = 4096
 MOST_BYTES = 256 * 1024
+BACKLOG_BYTES = 64 * 1024  # towards a line that is slow
 _CHUNKS_A_TURN = 32  # then the loop's other tasks run, however many more are waiting
 
 
@@ -54,11 +55,13 @@ class ChunkQueue:
         while self.take():
             self._on_drop()
 
-    def take(self, timeout_s: float | None = 0) -> Chunk | None:
-        """Only a thread may wait. None: the time is up, or it is empty and has ended."""
+    def wait(self, timeout_s: float | None = None) -> None:
+        """In a thread: until there is a chunk, or it has ended."""
         with self._changed:
-            if timeout_s != 0:
-                self._changed.wait_for(lambda: self._chunks or self.is_ended, timeout_s)
+            self._changed.wait_for(lambda: self._chunks or self.is_ended, timeout_s)
+
+    def take(self) -> Chunk | None:
+        with self._changed:
             if not self._chunks:
                 return None
             chunk = self._chunks.popleft()

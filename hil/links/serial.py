@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import os
-import time
 from typing import Any
 from urllib.parse import unquote
 
@@ -11,9 +10,10 @@ import serial
 
 from hil.links import threads, urls
 from hil.links.link import Chunk, Medium
-from hil.links.ports import port_error
+from hil.links.ports import close_port, port_error
 from hil.links.queued import QueuedLink, Sender, Session
-from hil.links.stream import BACKLOG_BYTES, Stream
+from hil.links.queues import BACKLOG_BYTES
+from hil.links.stream import Stream
 from hil.links.tcp import Sockets, advice_on_connecting
 
 _OPTIONS = ("baud", "data_bits", "parity", "stop_bits", "flow")
@@ -29,7 +29,6 @@ _PYSERIAL_OPTIONS = {
     "socket": (),
     "spy": ("file", "color", "raw", "all"),
 }
-_DRAIN_S = 0.2
 
 
 class SerialLink(QueuedLink):
@@ -72,7 +71,7 @@ class SerialLink(QueuedLink):
                 raise self._error(f"cannot be reached: {advice_on_connecting(error)}") from None
             return sockets.send
         try:
-            port = await threads.acquire(session, self._open_port, _close_port)
+            port = await threads.acquire(session, self._open_port, close_port)
         except Exception as error:  # termios and each of pyserial's URLs have their own
             raise await asyncio.to_thread(self._explain, error) from None
         if os.name == "posix" and type(port) is serial.Serial:
@@ -116,21 +115,6 @@ def _in_threads(session: Session, port: serial.Serial) -> Sender:
         if data := port.read(max(port.in_waiting, 1)):
             session.inbox.put(Chunk(data))
 
-    def write() -> None:
-        if chunk := outbox.take(None):
-            port.write(chunk.data)
-
     threads.repeat(session, read)
-    threads.repeat(session, write)
+    threads.drain(session, outbox, lambda chunk: port.write(chunk.data))
     return outbox.put
-
-
-def _close_port(port: serial.Serial) -> None:
-    """The system would wait half a minute for bytes that flow control holds back."""
-    with contextlib.closing(port):
-        gives_up_at = time.monotonic() + _DRAIN_S
-        while getattr(port, "out_waiting", 0):
-            if time.monotonic() > gives_up_at:
-                port.reset_output_buffer()
-                return
-            time.sleep(0.01)

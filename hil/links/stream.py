@@ -8,8 +8,8 @@ from typing import cast
 
 from hil.links.link import Chunk
 from hil.links.queued import Session
+from hil.links.queues import BACKLOG_BYTES
 
-BACKLOG_BYTES = 64 * 1024
 _LONGEST_CHUNK = 4096  # so that no reader is busy for long with one
 
 

@@ -10,7 +10,8 @@ import time
 from hil.links import urls
 from hil.links.link import Chunk, LinkError, Medium
 from hil.links.queued import QueuedLink, Sender, Session
-from hil.links.stream import BACKLOG_BYTES, Stream
+from hil.links.queues import BACKLOG_BYTES
+from hil.links.stream import Stream
 
 _LOOPBACK = "127.0.0.1"
 _MOST_SOCKETS = 64

@@ -7,7 +7,9 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
 
+from hil.links.link import Chunk
 from hil.links.queued import Session
+from hil.links.queues import ChunkQueue
 
 POLL_S = 0.1  # how long a thread may wait in a driver before it looks whether to stop
 _T = TypeVar("_T")
@@ -39,6 +41,15 @@ def repeat(session: Session, step: Callable[[], None]) -> None:
             await asyncio.wait_for(asyncio.wrap_future(running), 2 * POLL_S)
 
     session.resources.push_async_callback(join)
+
+
+def drain(session: Session, outbox: ChunkQueue, write: Callable[[Chunk], object]) -> None:
+    def write_next() -> None:
+        outbox.wait()
+        if chunk := outbox.take():
+            write(chunk)
+
+    repeat(session, write_next)
 
 
 def _in_thread(call: Callable[[], _T]) -> Future[_T]:
