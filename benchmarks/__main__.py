@@ -2,9 +2,13 @@ import os
 import platform
 import sys
 
-from benchmarks import brake_latency, virtual_mission
+from benchmarks import brake_latency, serial_latency, virtual_mission
 
-BENCHMARKS = {"virtual": virtual_mission.measure, "latency": brake_latency.measure}
+BENCHMARKS = {
+    "virtual": virtual_mission.measure,
+    "latency": brake_latency.measure,
+    "serial": serial_latency.measure,
+}
 
 chosen = sys.argv[1:] or list(BENCHMARKS)
 if unknown := set(chosen) - BENCHMARKS.keys():

@@ -5,13 +5,13 @@ and under the intervention speed in turn. A bare echo on the same broker is time
 """
 
 import asyncio
-import statistics
 import sys
 import time
 from typing import Any
 
 import msgspec
 
+from benchmarks import percentiles
 from etcs.dmi import Display
 from etcs.signals import BrakeCommand, Odometry
 from etcs.terms import Level, Mode
@@ -123,6 +123,5 @@ async def _measure() -> tuple[list[float], list[float]]:
 
 def measure() -> None:
     print("Odometry to brake command, live on the embedded broker (target: p50 15 ms, p99 40 ms)")
-    for name, times in zip(("kernel", "bare echo"), asyncio.run(_measure()), strict=True):
-        cuts = statistics.quantiles(times, n=100, method="inclusive")
-        print(f"  {name:15} p50 {cuts[49]:5.1f} ms   p99 {cuts[98]:5.1f} ms   n={len(times)}")
+    kernel, echo = asyncio.run(_measure())
+    percentiles.show({"kernel": kernel, "bare echo": echo})
