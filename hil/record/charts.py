@@ -3,7 +3,8 @@
 import io
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import Any
@@ -31,7 +32,7 @@ _STYLE = {
     "grid.color": "#e6e9ec",
     "legend.frameon": False,
 }
-_INK, _TRAIN, _SERVICE, _EMERGENCY = "#22303c", "#0b63c5", "#e07b00", "#c81e1e"
+INK, TRAIN, SERVICE, EMERGENCY = "#22303c", "#0b63c5", "#e07b00", "#c81e1e"
 _IDLE = "#dde2e6"
 _STRIP_COLOURS = {
     "mode": {
@@ -52,8 +53,8 @@ _STRIP_COLOURS = {
     "level": {"0": "#e6d5bd", "NTC": "#b5e3e3", "1": "#f7e3a1", "2": "#cfe0f7", "3": "#dccbf2"},
 }
 _LIMITS = (
-    ("ebi_kmh", "EBI", _EMERGENCY),
-    ("sbi_kmh", "SBI", _SERVICE),
+    ("ebi_kmh", "EBI", EMERGENCY),
+    ("sbi_kmh", "SBI", SERVICE),
     ("warning_kmh", "Warning", "#d4b400"),
     ("permitted_kmh", "Permitted", "#5b6770"),
 )
@@ -77,8 +78,7 @@ def over_distance(history: History, line: Line) -> str:
         0.85 if line.areas or line.reversing_areas else 0.6,
         1.5,
     )
-    with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = Figure(figsize=(11, sum(heights) + 1), layout="constrained")
+    with new_figure(sum(heights) + 1) as figure:
         *panels, track, error = figure.subplots(len(heights), sharex=True, height_ratios=heights)
         speeds, strips = dict(zip(ways, panels, strict=False)), panels[len(ways) :]
         places = [state.true_m for leg in run for state in leg.states]
@@ -96,10 +96,10 @@ def over_distance(history: History, line: Line) -> str:
         _trackside(track, history, line, extent)
         for is_up, speed in speeds.items():
             way = "" if ways == [True] else f" {'up' if is_up else 'down'} the line"
-            _finish(speed, f"Speed{way} (km/h)", bottom=0)
-        _finish(error, "From the estimate (m)")
+            finish(speed, f"Speed{way} (km/h)", bottom=0)
+        finish(error, "From the estimate (m)")
         error.set(xlim=extent, xlabel="True front end (m)")
-        return _svg(figure)
+        return svg(figure)
 
 
 def over_time(history: History) -> str:
@@ -107,25 +107,30 @@ def over_time(history: History) -> str:
     states, keys, end_s = history.states, _strip_keys(history), max(history.moment.t, 1)
     turns = len(legs(states)) > 1
     heights = (2.5, *[1.2] * turns, *[_ROW_INCHES] * len(keys))
-    with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = Figure(figsize=(11, sum(heights) + 0.8), layout="constrained")
+    with new_figure(sum(heights) + 0.8) as figure:
         speed, *others = figure.subplots(len(heights), sharex=True, height_ratios=heights)
         _speeds(speed, states, "t")
         _brakes(speed, history, attrgetter("t"), (0, math.inf))
-        _finish(speed, "Speed (km/h)", bottom=0)
+        finish(speed, "Speed (km/h)", bottom=0)
         if turns:
             _place(others.pop(0), states)
         for axes, key in zip(others, keys, strict=True):
             _strip(axes, {"": states}, key, "t", end_s)
         others[-1].set(xlim=(0, end_s), xlabel="Time (s)")
-        return _svg(figure)
+        return svg(figure)
 
 
 def _strip_keys(history: History) -> list[str]:
     return ["mode", "level"] if len(set(history.known_levels)) > 1 else ["mode"]
 
 
-def _svg(figure: Figure) -> str:
+@contextmanager
+def new_figure(height_inches: float) -> Iterator[Figure]:
+    with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
+        yield Figure(figsize=(11, height_inches), layout="constrained")
+
+
+def svg(figure: Figure) -> str:
     text = io.StringIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about glyphs, which the browser draws anyway
@@ -139,7 +144,7 @@ def _series(states: Sequence[StateEntry], key: str) -> list[float]:
     return [math.nan if (value := getattr(state, key)) is None else value for state in states]
 
 
-def _finish(axes: Axes, label: str, bottom: float | None = None) -> None:
+def finish(axes: Axes, label: str, bottom: float | None = None) -> None:
     """The legend names each kind of line once."""
     axes.set_ylim(bottom=bottom)
     axes.set_ylabel(label)
@@ -151,7 +156,8 @@ def _finish(axes: Axes, label: str, bottom: float | None = None) -> None:
         "bbox_to_anchor": (0, 1),
         "borderaxespad": 0.1,
     }
-    axes.legend(named.values(), named.keys(), ncols=10, columnspacing=1.1, **placement)
+    if named:
+        axes.legend(named.values(), named.keys(), ncols=10, columnspacing=1.1, **placement)
 
 
 def _line_speed(axes: Axes, line: Line, extent: tuple[float, float]) -> None:
@@ -168,15 +174,15 @@ def _speeds(axes: Axes, states: Sequence[StateEntry], x_key: str) -> None:
         width = 1.4 if key == "permitted_kmh" else 0.9
         axes.plot(xs, _series(states, key), color=colour, linewidth=width, label=label)
     if any(state.release_kmh for state in states):
-        axes.plot(xs, _series(states, "release_kmh"), ":", color=_INK, label="Release")
-    axes.plot(xs, _series(states, "true_kmh"), color=_TRAIN, linewidth=2, label="Train")
+        axes.plot(xs, _series(states, "release_kmh"), ":", color=INK, label="Release")
+    axes.plot(xs, _series(states, "true_kmh"), color=TRAIN, linewidth=2, label="Train")
 
 
 def _place(axes: Axes, states: Sequence[StateEntry]) -> None:
     for cab, group in groupby(states, lambda state: state.front):
-        part, colour = list(group), _TRAIN if cab == "A" else _INK
+        part, colour = list(group), TRAIN if cab == "A" else INK
         axes.plot(_series(part, "t"), _series(part, "true_m"), color=colour, label=f"Cab {cab}")
-    _finish(axes, "Front end (m)")
+    finish(axes, "Front end (m)")
 
 
 def _brakes(
@@ -186,7 +192,7 @@ def _brakes(
     labels = {False: "Service brake", True: "Emergency brake"}
     for (start, brake), (end, _) in pairwise([*history.brakes.items, (history.moment, None)]):
         if brake and (brake.service or brake.emergency) and during[0] <= start.t < during[1]:
-            colour = _EMERGENCY if brake.emergency else _SERVICE
+            colour = EMERGENCY if brake.emergency else SERVICE
             label = labels.pop(brake.emergency, "")
             axes.axvspan(x_of(start), x_of(end), color=colour, alpha=0.14, linewidth=0, label=label)
 
@@ -212,7 +218,7 @@ def _span(
     colour = _STRIP_COLOURS[key].get(name, _IDLE)
     axes.barh(row, end - start, 0.9, start, color=colour, edgecolor="white")
     if abs(end - start) > width * 0.009 * max(len(name), 2):
-        axes.text((start + end) / 2, row, name, ha="center", va="center", color=_INK)
+        axes.text((start + end) / 2, row, name, ha="center", va="center", color=INK)
 
 
 def _trackside(axes: Axes, history: History, line: Line, extent: tuple[float, float]) -> None:
@@ -223,9 +229,9 @@ def _trackside(axes: Axes, history: History, line: Line, extent: tuple[float, fl
     for group in groups:
         was_read = line.identity_of(group) in read or history.messages.left_out
         fill = "#d4b400" if was_read else "white"
-        axes.plot(group.at_m, 0, "^", markerfacecolor=fill, markeredgecolor=_INK, markersize=7)
+        axes.plot(group.at_m, 0, "^", markerfacecolor=fill, markeredgecolor=INK, markersize=7)
     for signal in signals:
-        axes.plot(signal.at_m, 1, ">" if signal.direction.sign > 0 else "<", color=_INK)
+        axes.plot(signal.at_m, 1, ">" if signal.direction.sign > 0 else "<", color=INK)
     names = (
         [(each.at_m, group_name(line, line.identity_of(each))) for each in groups],
         [(signal.at_m, signal.id[:12]) for signal in signals],
@@ -267,4 +273,4 @@ def _position_error(axes: Axes, leg: Leg) -> None:
     axes.fill_between(
         places, low, high, color="#9fc1ef", alpha=0.5, linewidth=0, label="Confidence interval"
     )
-    axes.plot(places, from_estimate(places), color=_TRAIN, label="True front end")
+    axes.plot(places, from_estimate(places), color=TRAIN, label="True front end")

@@ -60,6 +60,8 @@ class StateEntry(Entry, frozen=True, tag="state", omit_defaults=True):
     slippery_rail: bool = False
     lssma_kmh: float | None = None
     geographical_position_m: float | None = None
+    time_to_indication_s: float | None = None
+    tunnel_stopping_distance_m: float | None = None
 
 
 class LevelEntry(Entry, frozen=True, tag="level"):
@@ -78,6 +80,25 @@ class TrackConditionEntry(Entry, frozen=True, tag="track_condition"):
 class EventEntry(Entry, frozen=True, tag="event"):
     action: str
     values: dict[str, Any]
+
+
+class Response(StrEnum):
+    BALISE_TO_BRAKE = "balise_to_brake"
+    BALISE_MA_TO_DISPLAY = "balise_ma_to_display"
+    RADIO_MA_TO_DISPLAY = "radio_ma_to_display"
+    EMERGENCY_TO_BRAKE = "emergency_to_brake"
+    EMERGENCY_TO_DISPLAY = "emergency_to_display"
+    TOUCH_TO_WINDOW = "touch_to_window"
+    DESK_TO_DRIVER_ID = "desk_to_driver_id"
+    EOA_TO_BRAKE = "eoa_to_brake"
+
+
+class ResponseEntry(Entry, frozen=True, tag="response"):
+    response: Response
+    start_s: float
+    place_m: float  # of the true front end, at the start
+    delay_ms: float
+    answered: bool = True  # otherwise the delay is how long the bench waited
 
 
 class Ending(StrEnum):

@@ -3,11 +3,14 @@
 from typing import NamedTuple
 
 from etcs.entries import Entry, ModeEntry, RadioEntry
+from etcs.terms import Mode
 from hil.record.entries import RECORDED_LEVELS, StateEntry
 from hil.record.history import History, Moment
 from hil.scenario.model import Expectation
 
+INCONCLUSIVE = "inconclusive"  # it opens the detail of a check that the host has spoilt
 _MOST_TOLD = 8
+_REACTIONS_TO_A_LOSS = ("condition 41", "system failure", "kernel silent", "radio contact lost")
 
 
 class Finding(NamedTuple):
@@ -17,6 +20,14 @@ class Finding(NamedTuple):
     check: str
     passed: bool | None
     detail: str
+
+    @property
+    def has_failed(self) -> bool:
+        return self.passed is False
+
+    @property
+    def is_inconclusive(self) -> bool:
+        return self.passed is None and self.detail.startswith(INCONCLUSIVE)
 
 
 class ExpectationCheck:
@@ -48,6 +59,15 @@ class ExpectationCheck:
         else:
             detail = "it did not happen" if passed else self._instead()
         return Finding(self._train, self._wording(), passed, detail)
+
+    def was_met_by_a_loss(self, from_s: float) -> bool:
+        """By the on-board's reaction to losing some equipment, from that time on."""
+        expected = self._expected
+        if expected.never or self._met is None or self._met.t < from_s:
+            return False
+        if expected.mode is Mode.SF or expected.condition == 41:
+            return True
+        return any(reaction in self._cause() for reaction in _REACTIONS_TO_A_LOSS)
 
     def _holds(self, entry: Entry) -> bool | None:
         """None: this entry says nothing on the subject."""

@@ -2,10 +2,16 @@
 
 from typing import Generic, NamedTuple, TypeVar
 
-from etcs.entries import BaliseEntry, BrakeEntry, Entry, ModeEntry, RadioEntry
+from etcs.entries import BaliseEntry, BrakeEntry, Entry, ModeEntry, NoteEntry, RadioEntry
 from etcs.terms import Mode
-from hil.devices.entries import OverrunEntry, TrafficEntry
-from hil.record.entries import LevelEntry, RecordedLevel, StateEntry
+from hil.devices.entries import LinkEntry
+from hil.record.entries import (
+    EventEntry,
+    LevelEntry,
+    RecordedLevel,
+    StateEntry,
+    TrackConditionEntry,
+)
 
 _MOST_STATES = 3000
 _MOST_LISTED = 2000
@@ -75,7 +81,7 @@ class History:
             self.brakes.add(moment, entry)
         elif isinstance(entry, BaliseEntry | RadioEntry):
             self.messages.add(moment, entry)
-        elif not isinstance(entry, TrafficEntry | OverrunEntry):
+        elif isinstance(entry, NoteEntry | EventEntry | TrackConditionEntry | LinkEntry):
             self.others.add(moment, entry)
 
     def _add_state(self, state: StateEntry) -> None:

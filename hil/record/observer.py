@@ -23,8 +23,8 @@ def _optional_kmh(mps: float | None) -> float | None:
     return None if mps is None else _kmh(mps)
 
 
-def _optional_m(metres: float | None) -> float | None:
-    return None if metres is None else round(metres, 1)
+def _tenths(value: float | None) -> float | None:
+    return None if value is None else round(value, 1)
 
 
 class Observer(Component):
@@ -94,7 +94,7 @@ class Observer(Component):
             _kmh(shown.sbi_mps) if shown else None,
             _kmh(shown.ebi_mps) if shown else None,
             _optional_kmh(shown.target_mps) if shown else None,
-            _optional_m(shown.target_distance_m) if shown else None,
+            _tenths(shown.target_distance_m) if shown else None,
             _optional_kmh(shown.release_mps) if shown else None,
             on_line(believed.eoa_m),
             on_line(believed.svl_m),
@@ -105,12 +105,14 @@ class Observer(Component):
             RECORDED_LEVELS[display.announced_level],
             display.override_active,
             display.reversing_permitted,
-            _optional_m(display.reversing_distance_m),
+            _tenths(display.reversing_distance_m),
             display.track_conditions,
             display.level_crossing_unprotected,
             display.slippery_rail,
             _optional_kmh(display.lssma_mps),
-            _optional_m(display.geographical_position_m),
+            _tenths(display.geographical_position_m),
+            _tenths(shown.time_to_indication_s) if shown else None,
+            _tenths(display.tunnel_stopping_distance_m),
         )
         if self._conditions.current:
             self._conditions.expire(now)

@@ -1,12 +1,15 @@
 """The verdict on a run, and its summary."""
 
+from collections.abc import Collection
 from typing import Any
 
 from etcs.entries import Entry
+from hil.devices.device import Device
 from hil.record.entries import End, Ending, StateEntry
 from hil.record.expectations import ExpectationCheck, Finding
 from hil.record.history import History
 from hil.record.monitors import PositionMonitor, SvlMonitor
+from hil.record.rig import RigOutcome
 from hil.scenario.model import Scenario
 from hil.world.train import Train
 
@@ -52,13 +55,15 @@ def _misleads(scenario: Scenario, train: Train) -> bool:
 
 
 class Outcome:
-    def __init__(self, scenario: Scenario, runtime: str) -> None:
+    def __init__(self, scenario: Scenario, runtime: str, devices: Collection[Device] = ()) -> None:
         self.scenario = scenario
         self.runtime = runtime
         self.end = End(0.0, Ending.INTERRUPTED, "")
         self.awaited: dict[str, str] = {}  # the devices that hold up the start, and why
         self._trains = {train.id: _TrainOutcome(scenario, train) for train in scenario.trains}
         self.histories = {name: train.history for name, train in self._trains.items()}
+        is_live = runtime == "live"
+        self.rig = RigOutcome(scenario, devices, self._expects_reaction) if is_live else None
 
     def add(self, entry: Entry) -> None:
         train = self._trains[entry.train]
@@ -68,19 +73,28 @@ class Outcome:
         if isinstance(entry, StateEntry):
             train.position.add(entry)
             train.svl.add(entry)
+        elif self.rig:
+            self.rig.add(entry, train.history.moment)
+
+    def _expects_reaction(self, train: str, from_s: float) -> bool:
+        return any(check.was_met_by_a_loss(from_s) for check in self._trains[train].expectations)
 
     @property
     def findings(self) -> list[Finding]:
         is_complete = self.end.ending is Ending.COMPLETED
         return [
             f for train in self._trains.values() for f in train.findings(is_complete=is_complete)
-        ]
+        ] + (self.rig.findings if self.rig else [])
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.rig.warnings if self.rig else []
 
     @property
     def verdict(self) -> str:
         if self.end.ending is not Ending.COMPLETED:
             return "incomplete"
-        return "fail" if any(finding.passed is False for finding in self.findings) else "pass"
+        return "fail" if any(finding.has_failed for finding in self.findings) else "pass"
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -103,4 +117,5 @@ class Outcome:
                 }
                 for name, history in self.histories.items()
             },
+            **(self.rig.summary() if self.rig else {}),
         }

@@ -14,7 +14,7 @@ from etcs.language.codec import TRACK_TO_TRAIN
 from etcs.language.explanation import Row
 from etcs.terms import etcs_identity
 from hil.devices.entries import LinkEntry
-from hil.record import charts
+from hil.record import charts, rig_charts
 from hil.record.entries import EventEntry, LevelEntry, TrackConditionEntry
 from hil.record.history import History, Moment
 from hil.record.messages import MessageReader
@@ -22,6 +22,7 @@ from hil.record.outcome import Outcome
 from trackside.line import Line
 
 _TRAINS_SHOWN = 10
+_OUTAGES_SHOWN = 20
 _ROUTINE_DECODED = 200  # life signs, acknowledgements and plain position reports
 
 
@@ -61,8 +62,23 @@ def render(outcome: Outcome) -> str:
     ]
     levels = dict.fromkeys(level for h in outcome.histories.values() for level in h.known_levels)
     return environment.get_template("report.html").render(
-        outcome=outcome, trains=trains, levels=list(levels) or [outcome.scenario.line.level]
+        outcome=outcome,
+        trains=trains,
+        levels=list(levels) or [outcome.scenario.line.level],
+        rig=outcome.rig,
+        link_charts=_link_charts(outcome),
+        outages_shown=_OUTAGES_SHOWN,
     )
+
+
+def _link_charts(outcome: Outcome) -> dict[str, str]:
+    if (rig := outcome.rig) is None:
+        return {}
+    return {
+        name: rig_charts.link_over_time(link, rig.host, outcome.end.t)
+        for name, link in rig.links.items()
+        if link.samples
+    }
 
 
 def _describe(entry: Entry) -> tuple[str, str]:

@@ -10,6 +10,7 @@ from etcs.euroradio.mac import KEY_BYTES, with_odd_parity
 from hil.devices.device import Device
 from hil.devices.odometer.stand_in import OdometerShell
 from hil.record.observer import Observer
+from hil.record.timing.stopwatch import Stopwatch
 from hil.scenario.director import Director
 from hil.scenario.model import Scenario
 from hil.world.air_gap import Antenna
@@ -30,6 +31,7 @@ from trackside.lineside import Lineside
 from trackside.rbc.rbc import Rbc
 
 BENCH = "bench"  # the role of the process that keeps the record
+STOPWATCH = "stopwatch"  # what that process also does in a live run
 ROLES = (BENCH, "world", "kernel", "btm", "odometry", "rtm", "tiu", "dmi", "rbc")
 
 
@@ -104,6 +106,7 @@ def _equipment(
     yield BENCH, lambda: Director(scenario, train.id)
     yield BENCH, lambda: Observer(train, line)
     yield BENCH, lambda: Recorder(train.id)
+    yield STOPWATCH, lambda: Stopwatch(train, line)
     yield "world", lambda: Driver(train, line, engine)
     if any(device.moves_the_train and train.id in device.trains for device in devices):
         yield "world", lambda: Follower(train.start_m)
