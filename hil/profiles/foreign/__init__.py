@@ -1,0 +1,1 @@
+"""The parts of the profiles for devices that speak a protocol of their own."""
