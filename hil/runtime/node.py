@@ -11,6 +11,7 @@ from etcs.entries import Entry, NoteEntry, RadioEntry, seconds
 from etcs.units import MILLISECOND, NEVER, SECOND
 from hil.devices.device import Device
 from hil.devices.entries import BUS, LinkEntry, LinkState, OverrunEntry, TrafficEntry
+from hil.devices.odometer.entries import OdometerBreachEntry, OdometerEntry
 from hil.links import mqtt
 from hil.runtime import wiring
 from hil.runtime.bus import Bus
@@ -19,7 +20,15 @@ from hil.runtime.topics import BadFrame, Topics
 from hil.runtime.wiring import Part
 from hil.scenario.model import Scenario
 
-_ENTRIES_FROM_OTHER_NODES = (NoteEntry, RadioEntry, LinkEntry, TrafficEntry, OverrunEntry)
+_ENTRIES_FROM_OTHER_NODES = (
+    NoteEntry,
+    RadioEntry,
+    LinkEntry,
+    TrafficEntry,
+    OverrunEntry,
+    OdometerEntry,
+    OdometerBreachEntry,
+)
 _COMPLAINS_EVERY = 1 * SECOND
 _OVERRUN = 50 * MILLISECOND
 
