@@ -31,6 +31,7 @@ _THEIR_OPTIONS = {
     "virtual": ("receive_own_messages", "rx_queue_size"),
 }
 _INTERFACE_IS_GONE = (errno.ENETDOWN, errno.ENODEV, errno.ENXIO)
+_NO_DRIVER = (can.CanInterfaceNotImplementedError, ImportError, NameError)  # the last is Kvaser's
 _FRAME_LIFE_S = 0.5  # how long one frame waits for room in the send buffer
 _FIRST_RETRY_S = 0.001
 _LAST_RETRY_S = 0.02
@@ -96,7 +97,7 @@ class CanLink(QueuedLink):
         is_on_a_port = self._interface in ("slcan", "serial", "robotell", "seeedstudio")
         if is_on_a_port and (known := port_error(self, self._channel.partition("@")[0], error)):
             return known
-        if isinstance(error, can.CanInterfaceNotImplementedError | ImportError):
+        if isinstance(error, _NO_DRIVER) or "library not found" in str(error):
             return self._error(f"needs its maker's driver: install it ({error})", is_lasting=True)
         if isinstance(error.__cause__ or error, ValueError | TypeError):
             return self._error(f"has a wrong channel or option: {error}", is_lasting=True)

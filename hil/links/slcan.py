@@ -31,6 +31,7 @@ class SlcanBus(slcanBus):
             if data_bitrate:
                 self.set_bitrate(options.get("bitrate", 0), data_bitrate)
         except BaseException:
+            can.BusABC.shutdown(self)  # or the garbage collector tries to
             if hasattr(self, "serialPortOrig"):
                 self.serialPortOrig.close()
             raise

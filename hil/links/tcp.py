@@ -29,7 +29,8 @@ _TCP_OPTIONS = {
 
 
 def advice_on_connecting(error: BaseException) -> str:
-    if isinstance(error, ConnectionRefusedError):
+    # For a name with several addresses, asyncio gives only the text of their errors.
+    if isinstance(error, ConnectionRefusedError) or f"[Errno {errno.ECONNREFUSED}]" in str(error):
         return "the connection was refused; start the server, or check the host and the port"
     if isinstance(error, socket.gaierror):
         return "the host's name is not known; check its spelling, or give its address"
@@ -103,9 +104,15 @@ class Sockets:
         loop = asyncio.get_running_loop()
         try:
             async with asyncio.timeout(_CONNECT_TIMEOUT_S):
-                await loop.create_connection(protocol, self._host, self._ports[channel])
+                transport, _ = await loop.create_connection(
+                    protocol, self._host, self._ports[channel]
+                )
         except OSError as error:
             return error
+        # With no server, a client that happens to be given that very port connects to itself.
+        if transport.get_extra_info("sockname") == transport.get_extra_info("peername"):
+            transport.abort()
+            return ConnectionRefusedError()
         return None
 
     async def _keep_connecting(self) -> None:

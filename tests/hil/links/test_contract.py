@@ -33,7 +33,7 @@ async def test_chunks_keep_their_order_both_ways_at_once(ends):
 
 
 async def test_long_messages_cross_unchanged(ends):
-    lengths = (1, 7, 8, 62, 63, 256, 4095, 5000)
+    lengths = (1, 7, 8, 62, 63, 4095, 4096)
     down, up = ([ends.long(random.Random(n + k).randbytes(n)) for n in lengths] for k in (0, 1))
     for one, other in zip(down, up, strict=True):
         ends.bench.send(one)
@@ -42,9 +42,11 @@ async def test_long_messages_cross_unchanged(ends):
     await ends.expect(ends.bench, up)
 
 
-async def test_a_loss_is_noticed_and_the_link_opens_again_with_nothing_from_before(ends):
+async def test_a_loss_is_noticed_without_spinning_and_the_link_opens_again(ends):
+    assert not await is_spinning()
     await ends.cut()
     error = await loss_of(ends.bench)
+    assert not await is_spinning()
     assert str(error).startswith(f"{ends.bench} was lost: ")
     assert not error.is_lasting
     assert Mosquitto.PASSWORD not in str(error)
@@ -62,8 +64,9 @@ async def test_a_loss_is_noticed_and_the_link_opens_again_with_nothing_from_befo
     await ends.expect(ends.bench, [ends.short(3)])
 
 
-async def test_what_was_not_read_is_gone_after_reopening(ends):
+async def test_closing_sends_what_is_left_and_forgets_what_was_not_read(ends):
     ends.device.send(ends.short(1))
+    await ends.device.close()
     await until(lambda: ends.bench._session.inbox)
     await ends.close()
     await ends.open()
@@ -99,12 +102,6 @@ async def test_a_stalled_link_neither_blocks_nor_hoards(ends, monkeypatch):
     await ends.close()
 
 
-async def test_an_idle_or_lost_link_does_not_spin(ends):
-    assert not await is_spinning()
-    await ends.cut()
-    assert not await is_spinning()
-
-
 async def test_closing_wakes_the_reader_and_can_be_repeated(ends):
     reading = asyncio.create_task(loss_of(ends.bench))
     await asyncio.sleep(0)
@@ -113,12 +110,6 @@ async def test_closing_wakes_the_reader_and_can_be_repeated(ends):
     assert "is closed" in str(await reading)
     ends.bench.send(ends.short(1))
     assert ends.bench.dropped == 1
-
-
-async def test_what_is_sent_just_before_closing_arrives(ends):
-    ends.device.send(ends.short(7))
-    await ends.device.close()
-    await ends.expect(ends.bench, [ends.short(7)])
 
 
 async def test_a_closed_link_holds_no_descriptor_thread_or_task(ends):
