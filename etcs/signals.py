@@ -166,6 +166,10 @@ class TrainDataChange(Signal, frozen=True):
     needs_validation: bool = False
 
 
+class ColdMovement(Signal, frozen=True):
+    """Cold movement detector to kernel: the train has moved while unpowered (3.15.8)."""
+
+
 class EquipmentFault(Signal, frozen=True):
     """To the kernel: a fault that affects safety, such as a lost DMI."""
 

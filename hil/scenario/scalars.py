@@ -6,6 +6,7 @@ from typing import Any
 
 from msgspec import inspect
 
+_HEX = re.compile(r"0[xX][0-9a-fA-F]{1,16}")
 _NUMBER = re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _BOOLEANS = {
     **dict.fromkeys(("true", "yes", "on", "1"), True),
@@ -28,6 +29,8 @@ def read(text: str, kind: inspect.Type) -> Any:
         if (kind.min_length or 0) <= len(text) <= (kind.max_length or len(text)):
             return text
     elif isinstance(kind, inspect.IntType | inspect.FloatType):
+        if isinstance(kind, inspect.IntType) and _HEX.fullmatch(text.strip()):
+            text = str(int(text, 16))
         if _NUMBER.fullmatch(text.strip()) and _is_allowed(number := float(text), kind):
             if isinstance(kind, inspect.FloatType):
                 return number

@@ -11,6 +11,7 @@ from etcs.signals import (
     BaliseRead,
     BrakeCommand,
     Cab,
+    ColdMovement,
     EquipmentFault,
     Integrity,
     Odometry,
@@ -111,6 +112,7 @@ class Kernel(Component):
             Tick: self._on_tick,
             Odometry: self._on_odometry,
             TrainInputs: self._on_train_inputs,
+            ColdMovement: self._on_cold_movement,
             BaliseRead: self._in_service(balises.on_balise),
             RadioIndication: self._in_service(radio.on_indication),
             DriverInput: self._in_service(interaction.on_input),
@@ -142,6 +144,9 @@ class Kernel(Component):
             _turn_round(ob)
         self._begin(now)
         self._finish()
+
+    def _on_cold_movement(self, now: int, _: ColdMovement) -> None:
+        self._ob.has_moved_cold |= self._ob.mode is Mode.NP
 
     def _in_service(self, handle: Callable[[OnBoard, Any], None]) -> Callable[[int, Signal], None]:
         def handler(now: int, signal: Signal) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+import yaml
 
 from hil.runtime.processes import free_port
 from tests.support.runs import Record
@@ -78,3 +79,20 @@ class LiveCommand:
                 return node.is_running() and node.status() != psutil.STATUS_ZOMBIE
 
         return [role for role, node in self.nodes.items() if is_alive(node)]
+
+
+@contextlib.asynccontextmanager
+async def stand_in(*args):
+    """`etcs-hil node`, for as long as the block lasts."""
+    process = await asyncio.create_subprocess_exec(COMMAND, "node", *args, stderr=DEVNULL)
+    try:
+        yield process
+    finally:
+        with contextlib.suppress(ProcessLookupError):
+            process.kill()
+        await process.wait()
+
+
+def write_rig(folder, *devices, **keys):
+    (folder / "rig.yaml").write_text(yaml.safe_dump({"format": 1, "devices": devices, **keys}))
+    return folder / "rig.yaml"

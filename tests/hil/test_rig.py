@@ -1,0 +1,87 @@
+from random import Random
+
+import pytest
+import yaml
+
+from hil.devices.impairment import Impairment, LinkFault
+from hil.links.link import Chunk
+from tests.support.runs import cli, scenario
+
+ODOMETER = '{roles: [odometry], link: "loopback://a"}'
+
+
+def refusal(folder, devices, events=()):
+    (folder / "s.yaml").write_text(yaml.safe_dump(scenario(5) | {"events": list(events)}))
+    (folder / "rig.yaml").write_text("format: 1\ndevices:\n" + "".join(f"- {d}\n" for d in devices))
+    result = cli("run", folder / "s.yaml", "--rig", folder / "rig.yaml", "--out", folder / "out")
+    assert result.exit_code == 2
+    return result.stderr
+
+
+@pytest.mark.parametrize(
+    ("device", "cause"),
+    [
+        ("{roles: [tacho], link: 'loopback:'}", "an entry of roles must be"),
+        ("{roles: [odometry], link: 'loopback:'}", "odometry has the role odometry already"),
+        ("{roles: dmi, link: 'usb://1'}", "link: 'usb' is not among the links: can,"),
+        ("{roles: dmi, link: 'loopback:', profile: morse}", "'morse' is not among the profiles"),
+        ("{roles: dmi, link: 'loopback:', settings: {baud: 1}}", "unknown key 'baud' in settings"),
+        ("{roles: dmi, link: 'loopback:', train: T9}", "the scenario's trains are T1"),
+        ("{roles: dmi, link: 'loopback:', name: bus}", "the name bus is taken"),
+        ("{roles: dmi, link: 'loopback:', odometer: {}}", "only a device in the role odometry"),
+        ("{roles: [rbc, dmi], link: 'loopback:'}", "an RBC can have no other role"),
+    ],
+)
+def test_a_bad_device_is_refused_with_its_line(tmp_path, device, cause):
+    error = refusal(tmp_path, [ODOMETER, device])
+    assert "rig.yaml:4" in error
+    assert cause in error
+
+
+def test_a_password_is_not_repeated_in_an_error(tmp_path):
+    for link in ("mqqt://me:sesame@127.0.0.1", "mqtt://me:sesame@127.0.0.1:port", "me:sesame@x"):
+        assert "sesame" not in refusal(tmp_path, [f"{{roles: dmi, link: '{link}'}}"])
+
+
+@pytest.mark.parametrize(
+    ("action", "cause"),
+    [
+        ({"link": {"device": "dmi", "drop": 1}}, "needs a rig with the device dmi"),
+        ({"odometry": {"scale": 1.1}}, "acts on the emulated odometry, but a device has that role"),
+    ],
+)
+def test_an_event_that_could_do_nothing_is_refused(tmp_path, action, cause):
+    assert cause in refusal(tmp_path, [ODOMETER], [{"at_s": 1, **action}])
+
+
+def test_a_node_says_what_it_lacks():
+    assert "the kernel needs --scenario" in cli("node", "kernel", "--link", "loopback:").stderr
+    assert "not among the roles" in cli("node", "tacho", "--link", "loopback:").stderr
+    assert "KEY=VALUE" in cli("node", "dmi", "--link", "loopback:", "--set", "x=1").stderr
+
+
+def passed_through(fault, count=2000):
+    """One numbered chunk every millisecond."""
+    impairment, arrived = Impairment(Random(1)), []
+    impairment.begin(0, fault)
+    for number in range(count + 1000):
+        if number < count:
+            impairment.put(number * 1000, Chunk(number.to_bytes(2)))
+        arrived += [(number, int.from_bytes(c.data)) for c in impairment.arrived(number * 1000)]
+    return arrived
+
+
+@pytest.mark.parametrize(("key", "count"), [("drop", 1600), ("duplicate", 2400), ("reorder", 2000)])
+def test_a_share_of_the_chunks_is_hit(key, count):
+    numbers = [number for _, number in passed_through(LinkFault(**{key: 0.2}))]
+    assert len(numbers) == pytest.approx(count, abs=60)  # 3.4 standard deviations
+    assert (numbers != sorted(numbers)) == (key == "reorder")
+
+
+def test_corruption_flips_one_bit():
+    assert {(at ^ got).bit_count() for at, got in passed_through(LinkFault(corrupt=1))} == {1}
+
+
+def test_a_delay_holds_for_its_time_only():
+    delays = {got: at - got for at, got in passed_through(LinkFault(delay_ms=40, for_s=1))}
+    assert (delays[0], delays[999], delays[1000]) == (40, 40, 0)
