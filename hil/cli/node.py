@@ -18,7 +18,13 @@ _RIG_FAILED, _INTERRUPTED = 3, 130
 
 @click.command("node")
 @click.argument("roles", nargs=-1, required=True)
-@click.option("--link", required=True, metavar="URL", help="The way to the bench.")
+@click.option("--link", metavar="URL", help="The way to the bench. Default: that in --rig.")
+@click.option(
+    "--rig",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Play this rig's device that has the first role, with its profile and settings.",
+)
 @click.option("--profile", default="native", show_default=True, metavar="NAME")
 @click.option("--set", "sets", multiple=True, metavar="KEY=VALUE", help="A profile's setting.")
 @click.option(
@@ -37,7 +43,8 @@ _RIG_FAILED, _INTERRUPTED = 3, 130
 )
 def command(
     roles: tuple[str, ...],
-    link: str,
+    link: str | None,
+    rig: Path | None,
     profile: str,
     sets: tuple[str, ...],
     path: Path | None,
@@ -56,7 +63,14 @@ def command(
     from hil.scenario.loading import load_scenario
     from hil.scenario.rig import device_from_options
 
-    device = device_from_options(link, profile, [role.casefold() for role in roles], sets)
+    roles = tuple(role.casefold() for role in roles)
+    if rig:
+        device = _device_of(rig, roles[0], train, link)
+        train = device.trains[0] if path and device.trains != ("T1",) else train
+    elif link:
+        device = device_from_options(link, profile, roles, sets)
+    else:
+        raise InputError("give --link or --rig")
     if path is None and (needy := set(device.roles).intersection(_NEED_THE_SCENARIO)):
         raise InputError(f"the {min(needy)} needs --scenario, with the file that the bench runs")
     scenario = load_scenario(path or EXAMPLES / "demo.yaml")
@@ -73,6 +87,22 @@ def command(
         sys.exit(_RIG_FAILED)
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
+
+
+def _device_of(rig: Path, role: str, train: str | None, link: str | None) -> "Device":
+    from msgspec.structs import replace
+
+    from hil.scenario.rig import load_rig
+
+    for device in load_rig(rig).devices:
+        if role in device.roles and train in (None, *device.trains):
+            at_this_end = replace(device, link=link or device.link)
+            try:
+                at_this_end.open_parts(is_device_end=True)
+            except ValueError as error:
+                raise InputError(f"{device.name}: {error}") from None
+            return at_this_end
+    raise InputError(f"{rig}: no device has the role {role}")
 
 
 def _over_reading(scenario: "Scenario", scale: float) -> "Scenario":

@@ -10,8 +10,9 @@ from etcs.signals import Primitive, RadioRequest, TrainInputs
 from hil.devices.device import Device
 from hil.devices.odometer.conditioner import Conditioner
 from hil.devices.odometer.reference import Reference
+from hil.profiles.profile import Profile
 from hil.world.train import Train
-from onboard.dmi import Screen
+from onboard.dmi import Screen, Touch
 from onboard.tiu import TrainInterface
 
 
@@ -21,6 +22,14 @@ class _DriversView(Component):
     def __init__(self) -> None:
         super().__init__()
         self.handlers = {Display: lambda now, display: self.emit(Screen(display))}
+
+
+class _SecondPanel(Component):
+    """The built-in driver's inputs, where the profile cannot take them to the DMI."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.handlers = {Touch: lambda now, touch: self.emit(touch.input)}
 
 
 class _BrakeRelays(TrainInterface):
@@ -45,13 +54,15 @@ class _SentMessages(Component):
             self.emit(RadioEntry(seconds(now), self._train, direction, data[0], data.hex().upper()))
 
 
-def companions(device: Device, train: Train) -> Iterator[Component]:
+def companions(device: Device, train: Train, profile: Profile) -> Iterator[Component]:
     if "odometry" in device.roles:
         yield Conditioner(device.odometer)
         if device.odometer.under_test:
             yield Reference(train.start_m)
     if "dmi" in device.roles:
         yield _DriversView()
+        if not profile.carries(Touch):
+            yield _SecondPanel()
     if "tiu" in device.roles:
         yield _BrakeRelays()
     if "rbc" in device.roles:

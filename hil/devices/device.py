@@ -37,6 +37,7 @@ class Device(Struct, frozen=True):
     def open_parts(self, *, is_device_end: bool = False) -> tuple[Link, Profile]:
         """Neither is connected yet. Raises ValueError."""
         link = link_for(self.link, is_device_end=is_device_end)
+        link.folder = Path(self.folder)
         kind = profile_named(self.profile)
         port = Port(
             self.roles, link.medium, is_device_end, self.trains, Path(self.folder), str(link)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from enum import Enum, auto
+from pathlib import Path
 from typing import NamedTuple, Self
 
 from hil.errors import RigError
@@ -36,6 +37,7 @@ class Link(ABC):
     """It can be opened again after it has been closed, and then holds nothing from before."""
 
     medium: Medium
+    folder = Path()  # what a file name in the URL counts from
 
     def __init__(self, url: str, *, is_device_end: bool = False) -> None:
         """Touches nothing. Raises ValueError for a bad URL."""

@@ -46,7 +46,9 @@ class Gateway(Node):
         self._over_the_rate = 0
         self._held_back: dict[tuple[type[Signal], str], Signal] = {}
         trains = [train for train in spec.scenario.trains if train.id in device.trains]
-        parts = [Part(each, train.id) for train in trains for each in companions(device, train)]
+        parts = [
+            Part(each, train.id) for train in trains for each in companions(device, train, profile)
+        ]
         super().__init__(spec, [*parts, *(Part(self._tap(each.id), each.id) for each in trains)])
 
     @property

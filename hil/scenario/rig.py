@@ -134,7 +134,7 @@ def _setting(text: str, kind: type[Struct]) -> tuple[str, Any]:
     if fields[key].type in (str, str | None):
         return key, value
     try:
-        return key, yaml.safe_load(value)
+        return key, yaml.load(value, yaml.BaseLoader)  # all text; the settings' types convert it
     except yaml.YAMLError:
         return key, value
 

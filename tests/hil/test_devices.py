@@ -125,7 +125,7 @@ async def test_a_run_waits_for_its_device_and_gives_up_with_the_reason(tmp_path)
 
 
 def has_namespaces():
-    command = ["unshare", "-rn", "ip", "link", "add", "a", "type", "veth", "peer", "name", "b"]
+    command = "unshare -rn ip link add near type veth peer name far".split()
     return subprocess.run(command, capture_output=True).returncode == 0
 
 

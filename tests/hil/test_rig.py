@@ -54,7 +54,9 @@ def test_an_event_that_could_do_nothing_is_refused(tmp_path, action, cause):
     assert cause in refusal(tmp_path, [ODOMETER], [{"at_s": 1, **action}])
 
 
-def test_a_node_says_what_it_lacks():
+def test_a_node_says_what_it_lacks(tmp_path):
+    (tmp_path / "rig.yaml").write_text(f"format: 1\ndevices: [{ODOMETER}]")
+    assert "no device has the role dmi" in cli("node", "dmi", "--rig", tmp_path / "rig.yaml").stderr
     assert "the kernel needs --scenario" in cli("node", "kernel", "--link", "loopback:").stderr
     assert "not among the roles" in cli("node", "tacho", "--link", "loopback:").stderr
     assert "KEY=VALUE" in cli("node", "dmi", "--link", "loopback:", "--set", "x=1").stderr

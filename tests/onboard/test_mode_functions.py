@@ -240,3 +240,27 @@ def test_a_new_national_sr_distance_counts_from_the_entry_into_sr():
     assert bench.mode == "SR"
     bench.run(0.2)
     assert bench.last_change == ("SR", "TR", 42)
+
+
+@pytest.mark.clause("A.3.6")
+@pytest.mark.parametrize(("run_m", "mode"), [(370, "FS"), (390, "TR")])
+def test_the_track_description_is_kept_for_300_m_behind_the_rear(run_m, mode):
+    bench = in_mode("FS", length_m=20)
+    bench.authorise(packets.speeds((0, 160), (50, 150)))
+    bench.run_to(run_m, kmh=100)  # at the next group the min safe rear is run_m + 8 - 12 - 20
+    bench.pass_group()
+    bench.run_to(40, kmh=100)
+    assert bench.mode == mode
+
+
+@pytest.mark.clause("A.3.3")
+def test_information_acts_only_once_it_has_passed_every_check():
+    bench = in_mode("SR", "1")
+    stop = packets.packet(137, Q_SRSTOP=0)
+    bench.pass_group(stop, M_MCOUNT=254)
+    assert bench.position.lrbg & 0x3FFF == 1
+    bench.pass_group(packets.packet(137, Q_SRSTOP=0, Q_DIR=0))
+    bench.pass_group(stop, M_VERSION=0x01)
+    assert (bench.mode, bench.position.lrbg & 0x3FFF) == ("SR", 3)
+    bench.pass_group(stop)
+    assert bench.mode == "TR"
