@@ -47,7 +47,7 @@ class Progress:
                 click.echo(f"waiting for {device}: {reason}", file=sys.stderr)
         if self._bar:
             self._bar.update(self._task, completed=t, description=self._status(t, outcome))
-        elif time.monotonic() - self._printed_at >= _PLAIN_EVERY_S:
+        elif not outcome.awaited and time.monotonic() - self._printed_at >= _PLAIN_EVERY_S:
             self._printed_at = time.monotonic()
             click.echo(self._status(t, outcome), err=True)
 

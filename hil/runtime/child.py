@@ -89,19 +89,17 @@ async def _run_broker(orders: bytes) -> None:
     await asyncio.Event().wait()
 
 
-def main(role: str) -> None:
+async def _run(role: str) -> None:
+    """It never returns, because a normal exit would wait for the thread that reads the pipe."""
     try:
-        run = {BROKER: _run_broker, GATEWAY: _run_gateway}.get(role, _run_node)
-        asyncio.run(run(_read_line()))
+        await {BROKER: _run_broker, GATEWAY: _run_gateway}.get(role, _run_node)(_read_line())
     except BaseException as error:
         while isinstance(error, BaseExceptionGroup):
             error = error.exceptions[0]
-        if isinstance(error, RigError):
-            print(error, file=sys.stderr, flush=True)
-            os._exit(RIG_FAILED)
-        print(repr(error), file=sys.stderr, flush=True)
-    os._exit(1)  # a normal exit would wait for the thread that reads standard input
+        is_the_rigs = isinstance(error, RigError)
+        print(error if is_the_rigs else repr(error), file=sys.stderr, flush=True)
+        os._exit(RIG_FAILED if is_the_rigs else 1)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    asyncio.run(_run(sys.argv[1]))

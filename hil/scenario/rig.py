@@ -50,10 +50,11 @@ def load_rig(path: Path, scenario: Scenario | None = None) -> Rig:
     """With a scenario, the devices are given to its trains."""
     binder = Binder()
     file = binder.load(path, _RigFile)
+    folder = path.resolve().parent
     devices: list[Device] = []
     for index, keys in enumerate(file.devices):
         place = ("devices", index)
-        device = _device(binder, place, keys, path.resolve().parent, scenario)
+        device = _device(binder, place, keys, folder, scenario)
         for other in devices:
             for role in device.roles:
                 if any(other.replaces(role, train) for train in device.trains):
@@ -62,10 +63,18 @@ def load_rig(path: Path, scenario: Scenario | None = None) -> Rig:
             binder.fail((*place, "name"), f"the name {device.name} is taken: give it another")
         devices.append(device)
     try:
-        broker = None if file.bus.casefold() == "embedded" else Address.parse(file.bus)
+        broker = None if file.bus.casefold() == "embedded" else _broker(file.bus, folder)
     except ValueError as error:
         binder.fail(("bus",), f"bus must be embedded or mqtt://HOST:PORT: {error}")
     return Rig(broker, tuple(devices), file.wait_s)
+
+
+def _broker(url: str, folder: Path) -> Address:
+    address = Address.parse(url)
+    ca, cert, key = (
+        name and str(folder / name) for name in (address.ca, address.cert, address.key)
+    )
+    return address._replace(ca=ca, cert=cert, key=key)
 
 
 def _device(

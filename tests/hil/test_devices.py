@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import os
 import shlex
 import subprocess
 import warnings
@@ -12,7 +13,7 @@ import pytest
 import yaml
 
 from hil.runtime.processes import free_port
-from tests.support.cables import NullModem
+from tests.support.cables import Mosquitto, NullModem
 from tests.support.live import COMMAND, LiveCommand, stand_in, write_rig
 from tests.support.runs import Record
 
@@ -48,7 +49,13 @@ def slcan(folder):
     return over_ptys(folder, "can://slcan/{}?bitrate=500000")
 
 
-@pytest.mark.parametrize("links", [serial, slcan])
+@contextlib.asynccontextmanager
+async def mqtts(folder):
+    async with Mosquitto(folder) as broker:
+        yield [(broker.url(role), broker.url(role)) for role in ("odometry", "dmi")]
+
+
+@pytest.mark.parametrize("links", [serial, slcan, mqtts])
 async def test_the_demo_passes_with_odometry_and_dmi_as_separate_processes(tmp_path, links):
     async with (
         links(tmp_path) as (odometry, dmi),
@@ -65,8 +72,9 @@ async def test_the_demo_passes_with_odometry_and_dmi_as_separate_processes(tmp_p
             assert not live.nodes.keys() & {"odometry", "dmi"}
             assert await live.finish() == 0, live.stdout + live.stderr
     assert live.record.modes == ["SB", "SR", "FS"]
-    assert [(each["state"]) for each in live.record.of("link")] == ["up", "up"]
-    assert "sesame" not in "".join(path.read_text() for path in live.out.iterdir()) + live.stderr
+    assert [each["state"] for each in live.record.of("link")] == ["up", "up"]
+    said = "".join(path.read_text() for path in live.out.iterdir()) + live.stdout + live.stderr
+    assert Mosquitto.PASSWORD not in said
 
 
 async def test_garbage_and_a_flood_stop_nothing_and_unplugging_is_a_system_failure(tmp_path):
@@ -122,6 +130,44 @@ async def test_a_run_waits_for_its_device_and_gives_up_with_the_reason(tmp_path)
     ):
         assert await live.finish() == 3
     assert "is open, but silent: check the device's power and the wiring" in live.stderr
+
+
+async def test_a_broker_that_is_killed_and_restarted_is_noticed_and_joined_again(tmp_path):
+    async with Mosquitto(tmp_path) as broker, stand_in("dmi", "--link", broker.url("dmi")):
+        rig = write_rig(tmp_path, {"roles": ["dmi"], "link": broker.url("dmi")}, bus=broker.url())
+        path = short_mission(tmp_path, 12)
+        async with LiveCommand(tmp_path / "out", "run", path, "--rig", rig) as live:
+            await live.running(b'"to":"SR"')
+            await broker.kill()
+            await asyncio.sleep(2)
+            await broker.start()
+            assert await live.finish() == 1
+    assert [each["state"] for each in live.record.of("link", device="bus")] == ["down", "up"]
+    assert [each["state"] for each in live.record.of("link", device="dmi")] == ["up", "down", "up"]
+    assert (live.record.last["mode"], live.record.modes[-1]) == ("SF", "SF")
+    assert live.record.of("brake")[-1]["emergency"]
+
+
+@pytest.mark.parametrize("key", ["bus", "link"])
+async def test_a_wrong_password_exits_3_at_once_and_is_not_repeated(tmp_path, key):
+    async with Mosquitto(tmp_path) as broker:
+        wrong = broker.url(password="sesame")
+        devices = [{"roles": ["dmi"], "link": wrong}] if key == "link" else []
+        rig = write_rig(tmp_path, *devices, bus=wrong if key == "bus" else "embedded", wait_s=600)
+        async with LiveCommand(tmp_path / "out", "demo", "--rig", rig) as live:
+            assert await live.finish() == 3
+    assert "password" in live.stderr
+    assert "sesame" not in live.stderr + live.record.bytes.decode()
+
+
+async def test_a_denied_port_exits_3_at_once_and_says_what_to_do(tmp_path):
+    prefix = ["setpriv", "--bounding-set=-dac_override"] if os.getuid() == 0 else []
+    async with NullModem(tmp_path) as cable:
+        cable.bench.chmod(0)
+        rig = write_rig(tmp_path, {"roles": ["dmi"], "link": f"serial://{cable.bench}"}, wait_s=600)
+        async with LiveCommand(tmp_path / "out", "demo", "--rig", rig, prefix=prefix) as live:
+            assert await live.finish() == 3
+    assert "group" in live.stderr
 
 
 def has_namespaces():

@@ -249,6 +249,7 @@ def test_the_track_description_is_kept_for_300_m_behind_the_rear(run_m, mode):
     bench.authorise(packets.speeds((0, 160), (50, 150)))
     bench.run_to(run_m, kmh=100)  # at the next group the min safe rear is run_m + 8 - 12 - 20
     bench.pass_group()
+    bench.rbc(24, packets.gradients((0, 0)))  # room is made when something is stored
     bench.run_to(40, kmh=100)
     assert bench.mode == mode
 

@@ -42,15 +42,13 @@ async def mosquitto(folder):
 
 
 class LiveCommand:
-    def __init__(self, out, *args):
+    def __init__(self, out, *args, prefix=()):
         self.out = out
-        self._args = [*args, "--out", out]
+        self._args = [*prefix, COMMAND, *args, "--out", out]
         self.nodes = {}
 
     async def __aenter__(self):
-        self.process = await asyncio.create_subprocess_exec(
-            COMMAND, *self._args, stdout=PIPE, stderr=PIPE
-        )
+        self.process = await asyncio.create_subprocess_exec(*self._args, stdout=PIPE, stderr=PIPE)
         return self
 
     async def __aexit__(self, *_):
