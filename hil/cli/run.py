@@ -92,6 +92,8 @@ def play(
 def _print_verdict(outcome: "Outcome") -> None:
     for finding in outcome.findings:
         click.echo(f"{_MARKS[finding.passed]} {finding.train}: {finding.check}: {finding.detail}")
+    for warning in outcome.warnings:
+        click.echo(f"{click.style('WARN', 'yellow', bold=True)} {warning}")
     if outcome.end.cause:
         click.echo(
             f"error: the run stopped at {outcome.end.t:.1f} s: {outcome.end.cause}", err=True

@@ -26,7 +26,7 @@ def execute(
     scenario: Scenario, rig: Rig | None, record_path: Path, watch: Watcher = lambda *_: None
 ) -> Outcome:
     """In virtual time, unless there is a rig."""
-    outcome = Outcome(scenario, "live" if rig else "virtual")
+    outcome = Outcome(scenario, "live" if rig else "virtual", rig.devices if rig else ())
     ending, cause = Ending.COMPLETED, ""
 
     with RecordWriter(record_path, scenario, outcome.runtime) as writer:

@@ -17,7 +17,7 @@ from hil.runtime.bus import LONGEST_OUTAGE_S
 from hil.runtime.clockwork import first_of, monotonic_us
 from hil.runtime.node import Node, NodeSpec
 from hil.runtime.processes import Child, Processes
-from hil.runtime.wiring import BENCH, ROLES
+from hil.runtime.wiring import BENCH, ROLES, STOPWATCH
 from hil.scenario.model import Scenario
 from hil.scenario.rig import Rig
 
@@ -59,7 +59,7 @@ class LiveRun:
         broker = self._rig.broker or await processes.start_broker()
         run = secrets.token_hex(4)  # keeps the topics apart from other runs on the broker
         spec = NodeSpec(BENCH, run, broker, scenario, devices)
-        bench = Node(spec, wiring.build(scenario, [BENCH], devices), self._on_entry)
+        bench = Node(spec, wiring.build(scenario, [BENCH, STOPWATCH], devices), self._on_entry)
         try:
             await first_of(bench.serve(), self._conduct(processes, spec, bench))
         except RigError:

@@ -30,7 +30,7 @@ _ENTRIES_FROM_OTHER_NODES = (
     OdometerBreachEntry,
 )
 _COMPLAINS_EVERY = 1 * SECOND
-_OVERRUN = 50 * MILLISECOND
+_OVERRUN = _WATCHES_EVERY = 50 * MILLISECOND
 
 
 class NodeSpec(Struct, frozen=True):
@@ -58,8 +58,7 @@ class Node:
         self.bus = Bus(spec.broker, self._topics.subscriptions, self._on_frame, self._on_bus_change)
         self._alarm = Alarm(lambda: self.now, self._due, self._ring)
         self._epoch_us = NEVER
-        self._complaints: dict[str, tuple[int, int]] = {}
-        self._worst_lateness = 0
+        self._bad_frames = self._quiet_until = 0
 
     @property
     def now(self) -> int:
@@ -80,7 +79,7 @@ class Node:
     async def run_from(self, epoch_us: int) -> None:
         self._epoch_us = epoch_us
         await asyncio.sleep((epoch_us - monotonic_us()) / SECOND)
-        await first_of(self._alarm.run(), self._work())
+        await first_of(self._alarm.run(), self._watch_the_host(), self._work())
 
     async def _work(self) -> None:
         await asyncio.Event().wait()
@@ -89,7 +88,7 @@ class Node:
         try:
             train, signal = self._topics.decode(topic, payload)
         except BadFrame as error:
-            self._complain("bad frame", str(error))
+            self._complain(str(error))
             return
         if isinstance(signal, Entry) and self._record:
             self._record(structs.replace(signal, train=train))
@@ -101,7 +100,7 @@ class Node:
                 self._step(part, signal if part.train else Routed(train, signal))
             except (ArithmeticError, LookupError, ValueError) as error:
                 name = type(signal).__name__
-                self._complain("bad frame", f"{name} holds an unusable value: {error!r}")
+                self._complain(f"{name} holds an unusable value: {error!r}")
 
     def _on_bus_change(self, cause: str) -> None:
         if self._record and self.has_begun:
@@ -114,9 +113,7 @@ class Node:
 
     def _ring(self) -> None:
         for part in self._parts:
-            if (late := self.now - part.component.due) >= 0:
-                if late > _OVERRUN:
-                    self._note_overrun(late)
+            if self.now >= part.component.due:
                 self._step(part, Tick())
 
     def _step(self, part: Part, received: Signal) -> None:
@@ -133,26 +130,25 @@ class Node:
         else:
             self.bus.send(*self._topics.encode(train, signal))
 
-    def _note_overrun(self, late: int) -> None:
-        self._worst_lateness = max(self._worst_lateness, late)
-        if total := self._count("overrun"):
-            train, late_ms = self._trains[0], self._worst_lateness / MILLISECOND
-            self._send(
-                train, OverrunEntry(seconds(self.now), train, self._spec.role, late_ms, total)
-            )
-            self._worst_lateness = 0
+    async def _watch_the_host(self) -> None:
+        """A stall of this process, whatever its cause, makes this timer late too."""
+        train, total, worst, quiet_until = self._trains[0], 0, 0, 0
+        while True:
+            due = self.now + _WATCHES_EVERY
+            await asyncio.sleep(_WATCHES_EVERY / SECOND)
+            if (late := self.now - due) > _OVERRUN:
+                total, worst = total + 1, max(worst, late)
+            if worst and (now := self.now) >= quiet_until:
+                entry = OverrunEntry(
+                    seconds(now), train, self._spec.role, worst / MILLISECOND, total
+                )
+                self._send(train, entry)
+                worst, quiet_until = 0, now + _COMPLAINS_EVERY
 
-    def _complain(self, subject: str, detail: str) -> None:
-        if total := self._count(subject):
-            train, text = self._trains[0], f"{subject} {total}: {detail[:200]}"
-            self._send(train, NoteEntry(seconds(self.now), train, self._spec.role, text))
-
-    def _count(self, subject: str) -> int:
-        """How often it has happened, or 0 if it has been told within the last second."""
-        total, quiet_until = self._complaints.get(subject, (0, 0))
-        is_told = self.now >= quiet_until
-        self._complaints[subject] = (
-            total + 1,
-            self.now + _COMPLAINS_EVERY if is_told else quiet_until,
-        )
-        return total + 1 if is_told else 0
+    def _complain(self, detail: str) -> None:
+        """At most one note a second, with the count so far."""
+        self._bad_frames += 1
+        if (now := self.now) >= self._quiet_until:
+            self._quiet_until = now + _COMPLAINS_EVERY
+            train, text = self._trains[0], f"bad frame {self._bad_frames}: {detail[:200]}"
+            self._send(train, NoteEntry(seconds(now), train, self._spec.role, text))

@@ -167,7 +167,8 @@ async def test_a_denied_port_exits_3_at_once_and_says_what_to_do(tmp_path):
         rig = write_rig(tmp_path, {"roles": ["dmi"], "link": f"serial://{cable.bench}"}, wait_s=600)
         async with LiveCommand(tmp_path / "out", "demo", "--rig", rig, prefix=prefix) as live:
             assert await live.finish() == 3
-    assert "group" in live.stderr
+    assert "permission denied" in live.stderr
+    assert "udev rule" in live.stderr
 
 
 def has_namespaces():
