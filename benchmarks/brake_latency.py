@@ -17,6 +17,7 @@ from etcs.signals import BrakeCommand, Odometry
 from etcs.terms import Level, Mode
 from etcs.units import from_kmh
 from hil.cli.init import EXAMPLES
+from hil.errors import RigError
 from hil.links import mqtt
 from hil.runtime.clockwork import monotonic_us
 from hil.runtime.node import NodeSpec
@@ -50,10 +51,13 @@ class _Probe:
         self.link = link
         self._profile = profile
         self._received = link.received()
+        self._command = BrakeCommand()
 
     async def wait_for(self, kind: type, **values: object) -> Any:
         async for topic, payload in self._received:
             signal = payload if topic == "pong" else self._profile.decode(topic, payload)[1]
+            if isinstance(signal, BrakeCommand):
+                self._command = signal
             if isinstance(signal, kind) and all(getattr(signal, k) == v for k, v in values.items()):
                 return signal
         raise EOFError
@@ -63,7 +67,10 @@ class _Probe:
     ) -> float:
         start = time.perf_counter()
         await self.link.send(topic, payload)
-        await asyncio.wait_for(self.wait_for(kind, **values), 5)
+        try:
+            await asyncio.wait_for(self.wait_for(kind, **values), 5)
+        except TimeoutError:
+            raise RigError(f"no answer within 5 s; the kernel gives {self._command}") from None
         elapsed_s = time.perf_counter() - start
         await asyncio.sleep(_PAUSE_S)
         return elapsed_s * 1000

@@ -8,6 +8,7 @@ from msgspec import structs
 from etcs.component import Component, Signal, Tick
 from etcs.signals import (
     BrakeCommand,
+    ColdMovement,
     DeskSwitches,
     EquipmentFault,
     ModeChange,
@@ -70,7 +71,7 @@ class Inputs(Component):
         self._desk: DeskSwitches | None = None  # until the run starts
         self._said: dict[str, Any] = {}
         self._told: TrainInputs | None = None
-        self._is_powered = self._is_failed = False
+        self._is_powered = self._is_failed = self._has_moved_cold = False
         self._train_data: TrainDataChange | None = None
         self.handlers = {
             Message: self._on_message,
@@ -91,6 +92,9 @@ class Inputs(Component):
             was_failed, self._is_failed = self._is_failed, values["M_SYSTEMFAILURE"] == YES
             if not was_failed:
                 self._tell_failure()
+        elif message.name == "CMD-1":  # a detector that cannot tell vouches for nothing
+            self._has_moved_cold = values["M_COLDMOVEMENT"] != NO
+            self._tell_cold_movement()
         elif message.name in ("TIU-3-I-2", "TDA-2"):
             change = TrainDataChange(train_data.to_fields(values), self._validate_train_data)
             if change != self._train_data:
@@ -107,6 +111,7 @@ class Inputs(Component):
         if change.previous is Mode.NP:
             self._tell_train_data()
             self._tell_failure()
+        self._tell_cold_movement()
 
     def _tell_inputs(self) -> None:
         if self._desk is not None:
@@ -118,6 +123,10 @@ class Inputs(Component):
     def _tell_failure(self) -> None:
         if self._is_powered and self._is_failed:
             self.emit(EquipmentFault("ordered by SIM-3"))
+
+    def _tell_cold_movement(self) -> None:
+        if self._has_moved_cold and not self._is_powered:
+            self.emit(ColdMovement())
 
     def _tell_train_data(self) -> None:
         if self._is_powered and self._train_data:

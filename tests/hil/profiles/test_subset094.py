@@ -8,6 +8,7 @@ from etcs.signals import (
     BaliseRead,
     BrakeCommand,
     Cab,
+    ColdMovement,
     Controller,
     DeskSwitches,
     EquipmentFault,
@@ -163,6 +164,14 @@ def test_a_failure_strikes_at_each_power_up_until_it_is_cleared():
     end.hears(sim(3, 2))
     assert end.step(POWER_UP) == []
     assert end.hears(sim(3, 1)) == [fault]
+
+
+def test_cold_movement_counts_while_there_is_no_power():
+    end, power_down = End(), ModeChange(Mode.SB, Mode.NP, 29)
+    assert end.hears(packed(70, (2, 2))) == []
+    assert end.hears(packed(70, (1, 2))) == [ColdMovement()]
+    assert end.step(POWER_UP) == []
+    assert end.step(power_down) == [ColdMovement()]
 
 
 @pytest.mark.parametrize("number", [31, 81])
