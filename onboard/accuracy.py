@@ -2,6 +2,7 @@
 
 from etcs.units import from_kmh, to_kmh
 
+DISTANCE_BASE_M = 5.0
 DISTANCE_PERCENT = 5.0
 
 

@@ -9,7 +9,7 @@ from etcs.language.codec import TRAIN_TO_TRACK
 from etcs.signals import Primitive, RadioRequest, TrainInputs
 from hil.devices.device import Device
 from hil.devices.odometer.conditioner import Conditioner
-from hil.devices.odometer.reference import Reference
+from hil.devices.odometer.judge import Judge
 from hil.profiles.profile import Profile
 from hil.world.train import Train
 from onboard.dmi import Screen, Touch
@@ -56,9 +56,8 @@ class _SentMessages(Component):
 
 def companions(device: Device, train: Train, profile: Profile) -> Iterator[Component]:
     if "odometry" in device.roles:
-        yield Conditioner(device.odometer)
-        if device.odometer.under_test:
-            yield Reference(train.start_m)
+        settings = device.odometer
+        yield Judge(device.name, settings, train) if settings.under_test else Conditioner(settings)
     if "dmi" in device.roles:
         yield _DriversView()
         if not profile.carries(Touch):
