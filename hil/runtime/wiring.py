@@ -70,7 +70,8 @@ def stand_in(scenario: Scenario, device: Device) -> list[Part]:
     if "odometry" in device.roles:
         (train,) = (each for each in scenario.trains if each.id in device.trains)
         sensor = WheelSensor(train, _random(scenario, "wheel", train.id))
-        parts += [Part(sensor, train.id), Part(OdometerShell(train.start_m), train.id)]
+        shell = OdometerShell(train.start_m, device.odometer.metres_per_pulse)
+        parts += [Part(sensor, train.id), Part(shell, train.id)]
     return parts
 
 

@@ -35,7 +35,8 @@ class _Transit(NamedTuple):
 class DeviceClock:
     def __init__(self) -> None:
         self._stamp: int | None = None
-        self._stamp_came_at = 0
+        self._stamp_came_at = self._stamped_at = 0
+        self._slope = 0.0
         self._former = Timing(0, 0)
         self._begin(0)
 
@@ -70,7 +71,6 @@ class DeviceClock:
 
     def _begin(self, now: int) -> None:
         self._time = 0  # the device's, unwrapped
-        self._stamped_at = now
         self._slope = 0.0
         self._anchor = self._batch = _Transit(now, 0)
         self._batch_ends = now + _BATCH

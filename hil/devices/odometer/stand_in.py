@@ -7,9 +7,10 @@ from hil.world.vehicle import TrueMotion
 
 
 class OdometerShell(Component):
-    def __init__(self, start_m: float) -> None:
+    def __init__(self, start_m: float, metres_per_pulse: float | None) -> None:
         super().__init__()
         self._start_m = start_m
+        self._pulse_m = metres_per_pulse
         self.handlers = {ReferenceMotion: self._on_reference, Odometry: self._on_odometry}
 
     def _on_reference(self, now: int, truth: ReferenceMotion) -> None:
@@ -20,7 +21,7 @@ class OdometerShell(Component):
             OdometerReport(
                 sample.measured_us,
                 sample.distance_m,
-                None,
+                round(sample.distance_m / self._pulse_m) if self._pulse_m else None,
                 sample.speed_mps,
                 sample.over_reading_m,
                 sample.under_reading_m,
