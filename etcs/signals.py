@@ -9,12 +9,17 @@ from etcs.component import Signal
 from etcs.terms import Mode
 
 
-class WheelReading(Signal, frozen=True):
-    """Sensor to odometry."""
+class WheelReading(Signal, frozen=True, omit_defaults=True):
+    """Sensors to odometry. The radar's values are None while it has no echo."""
 
     measured_us: int
     distance_m: float
     speed_mps: float
+    radar_m: float | None = None
+    radar_mps: float | None = None
+    # Since the last reading the wheel has been driven, or braked, on a rail that may not hold it.
+    may_slip: bool = False
+    may_slide: bool = False
 
 
 class Odometry(Signal, frozen=True):

@@ -119,7 +119,7 @@ def _equipment(
     yield "world", lambda: Channel(line, train.start_m)
     yield "btm", Btm
     yield "kernel", lambda: Kernel(engine, train)
-    yield "odometry", lambda: OdometryUnit(train.odometry.claimed_percent)
+    yield "odometry", lambda: OdometryUnit(*train.odometry.claims)
     yield "rtm", lambda: RadioModule(engine, keys, _random(scenario, "rtm", train.id))
     yield "tiu", TrainInterface
     yield "dmi", Dmi

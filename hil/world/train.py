@@ -7,16 +7,37 @@ from msgspec import Meta, Struct
 from etcs.signals import Cab
 from etcs.terms import Level
 from onboard.accuracy import DISTANCE_PERCENT
+from onboard.fusion import MOST_CREEP_PERCENT
 from onboard.train_data import TrainData
 from trackside.line import Name, Place
 
 Scale = Annotated[float, Meta(gt=0, le=10)]
+Creep = Annotated[float, Meta(ge=0, le=MOST_CREEP_PERCENT)]
+Wear = Annotated[float, Meta(ge=0, le=20)]
+_Percent = Annotated[float, Meta(ge=0, le=50)]
+
+
+class Radar(Struct, frozen=True):
+    scale: Scale = 1.0
+    noise_percent: _Percent = 0.0
+    claimed_percent: _Percent = 2.0
 
 
 class Sensors(Struct, frozen=True):
+    """All but `radar` is about the wheel."""
+
     scale: Scale = 1.0
-    noise_percent: Annotated[float, Meta(ge=0, le=50)] = 0.0
-    claimed_percent: Annotated[float, Meta(ge=0, le=50)] = DISTANCE_PERCENT
+    noise_percent: _Percent = 0.0
+    claimed_percent: _Percent = DISTANCE_PERCENT
+    wear_percent: Wear = 0.0  # of the diameter
+    slip_percent: Creep = 0.0
+    slide_percent: Creep = 0.0
+    radar: Radar | None = None
+
+    @property
+    def claims(self) -> tuple[float, float | None]:
+        """All that the odometry unit knows of them."""
+        return self.claimed_percent, self.radar.claimed_percent if self.radar else None
 
 
 class Train(TrainData, frozen=True, kw_only=True):

@@ -11,15 +11,18 @@ import yaml
 from etcs.component import Component, Tick
 from etcs.entries import NoteEntry
 from etcs.units import NEVER, SECOND, microseconds
-from hil.devices.companions import companions
 from hil.devices.device import Device
+from hil.devices.odometer.conditioner import Conditioner
+from hil.devices.odometer.judge import Judge
 from hil.devices.odometer.settings import OdometerSettings
 from hil.devices.signals import ReferenceMotion
 from hil.record.odometer import OdometerChecks
 from hil.record.outcome import Outcome
 from hil.runtime import wiring
 from hil.runtime.virtual import Scheduler
+from hil.scenario.director import Director
 from hil.scenario.loading import load_scenario
+from hil.world.vehicle import Vehicle
 
 
 class Odometer(Component):
@@ -70,7 +73,11 @@ class Trial:
             scenario = load_scenario(path)
         device = Device("odo", ("odometry",), "", "", odometer=OdometerSettings(**settings))
         parts = wiring.build(scenario, devices=[device])
-        own = [odometer, *companions(device, scenario.trains[0])]
+        if device.odometer.under_test:  # it is judged against the motion alone
+            parts = [part for part in parts if isinstance(part.component, Director | Vehicle)]
+            own = [odometer, Judge("odo", device.odometer, scenario.trains[0])]
+        else:
+            own = [odometer, Conditioner(device.odometer)]
         self.entries = []
         parts += [wiring.Part(each, "T1") for each in own]
         Scheduler(parts, ["T1"], self.entries.append).run_until(microseconds(scenario.duration_s))

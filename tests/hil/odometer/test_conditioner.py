@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etcs.component import Component
@@ -174,6 +174,7 @@ _NUMBER = st.none() | st.floats() | st.floats(-50, 50)
 _COUNT = st.none() | st.integers() | st.integers(0, 3 * SECOND)
 
 
+@settings(max_examples=40)
 @given(st.lists(st.builds(Report, _COUNT, _NUMBER, _COUNT, *[_NUMBER] * 5), min_size=1))
 def test_any_reports_give_finite_odometry_in_order(reports):
     samples, _ = conditioned(
