@@ -89,6 +89,7 @@ async def test_one_channel_can_be_chosen(tmp_path, suffix, right, wrong):
         "Run 4\n\nTime [ms];Note;Speed [km/h]\r\n1000;a;0\r\n;;\r\n1500;b;4,5\r\n",
         "Speed (m/s)\tt\n0\t7\n1.25\t7.5".encode("utf-16"),
         '\ufeff"Time","Velocity (mm/s)"\n"23:59:59.75","0"\n"00:00:00.25","1,250.0"\n',
+        'Time,Speed,Note\nms,km/h,\n0,0,"two\nlines"\n250,NaN,\n500,4.5,\n',
         "timestamp speed_kmh\n2024-03-01T10:00:00Z 0\n# stop\n2024-03-01T10:00:00.5Z 4.5\n",
     ],
 )
@@ -116,6 +117,8 @@ async def test_short_gaps_are_filled_but_not_a_wrap_or_an_outage(tmp_path):
         ("t_s,speed_kmh\n0,1\n1,2,5\n", "log.csv:3: expected 2 columns"),
         ("t_s,speed_kmh\n5,1\n4,1\n", "log.csv:3: the time goes back"),
         ("time,speed_kmh\n0,1\n100,1\n", "log.csv:3: the time column needs its unit"),
+        ("time,speed_kmh\n45352.5,1\n45352.50001,1\n", "log.csv:3: the time column needs"),
+        ("t_s,speed_kmh\n#DIV/0!,1\n", "log.csv:2: '#DIV/0!' is not a number"),
         ("t_s,speed\n0,1\n", "log.csv:1: the column 'speed' needs its unit"),
         ("t_s;distance_m\n0;999\n1;1,025\n", "log.csv:3: 1,025 can be read in two ways"),
         ("0,1\n1,2\n", "log.csv:1: no header"),

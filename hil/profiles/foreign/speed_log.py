@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import chain, islice, pairwise
 from pathlib import Path
@@ -19,11 +19,14 @@ Row = tuple[float, dict[str, float]]  # seconds, and the fields of an OdometerRe
 _HEADER_WITHIN = 100
 _ROWS_SAMPLED = 1000
 _DAY_S = 86_400
-_LONGEST_BARE_STEP_S = 2  # a time without a unit that steps further may be milliseconds
+_BARE_STEPS_S = (0.0005, 2)  # beyond these, a time without a unit may be days or milliseconds
 _FILLED_STEP_S = 0.5
 _CLOCK = re.compile(r"(?:(.*\d)[ T]+)?(\d+):(\d\d):(\d\d(?:[.,]\d+)?)\s*([AP]M)?", re.IGNORECASE)
 _GROUPING = re.compile(r"(?<=\d)['\s\N{RIGHT SINGLE QUOTATION MARK}](?=\d{3})")
 _MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
+_COMMENT = re.compile(r"\s*(//|#(?!N/A|[A-Z/0]+[!?]))")  # not a spreadsheet's #DIV/0!
+_STARTS_A_NUMBER = re.compile(r"[-+.]?\d")
+_NO_VALUE = ("", "nan", "n/a", "na", "#n/a")
 _FLAGS = {"true": 1, "yes": 1, "false": 0, "no": 0}
 
 
@@ -83,14 +86,17 @@ class _Table:
                 last = time
             self.line = 0
 
-    def _split(self, line: str) -> list[str]:
+    def _split(self, line: str, following: Iterable[str] = ()) -> list[str]:
+        """A quoted cell may run on into the following lines."""
         if self._delimiter == " ":
             return re.sub(r"\s+(?=[(\[])", "", line).split()
-        reader = csv.reader([line.strip("\r\n")], delimiter=self._delimiter, skipinitialspace=True)
+        reader = csv.reader(
+            chain([line], following), delimiter=self._delimiter, skipinitialspace=True
+        )
         return [cell.strip() for cell in next(reader, [])]
 
     def _read_header(self) -> list[tuple[int, list[str]]]:
-        """Titles above it are passed over. Returns the first row, if it took that for a header."""
+        """Titles above it are passed over. Returns the first row, if it had to read that."""
         for line in islice(self._lines, _HEADER_WITHIN):
             for delimiter in ";\t|, ":
                 self._delimiter = delimiter
@@ -98,11 +104,10 @@ class _Table:
                 self._width = len(cells)
                 if not self._headings:
                     if _is_header(cells):
-                        self._name_columns(cells)
-                        return []
+                        return self._take_header(cells)
                 elif len(cells) >= len(self._headings) and not line.startswith("#"):
                     self._name_columns(self._headings)
-                    if re.match(r"[-+.]?\d", cells[self._time_index]):
+                    if _STARTS_A_NUMBER.match(cells[self._time_index]):
                         return [(self._lines.number, cells)]
         self.line = 1
         if self._headings:
@@ -111,6 +116,20 @@ class _Table:
             "no header names a time and a speed, a distance or pulses: write one such as "
             "time_s,speed_kmh, or add ?columns=time_s,speed_kmh to the link"
         )
+
+    def _take_header(self, headings: list[str]) -> list[tuple[int, list[str]]]:
+        """Its units may stand in a row of their own."""
+        header_line = self._lines.number
+        below = list(islice(self._body([]), 1))
+        if below and not any(_STARTS_A_NUMBER.match(cell) for cell in below[0][1]):
+            units = [cell.strip("[]()-") for cell in below.pop()[1]]
+            for index, (heading, unit) in enumerate(zip(headings, units, strict=False)):
+                if unit and (split := split_heading(heading)) and not split[1]:
+                    headings[index] = f"{heading} [{unit}]"
+        self.line = header_line
+        self._name_columns(headings)
+        self.line = 0
+        return below
 
     def _name_columns(self, headings: Sequence[str]) -> None:
         fields = [split[0] if (split := split_heading(each)) else None for each in headings]
@@ -127,7 +146,7 @@ class _Table:
     def _body(self, first: list[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
         yield from first
         for line in self._lines:
-            cells = [] if line.lstrip().startswith(("#", "//")) else self._split(line)
+            cells = [] if _COMMENT.match(line) else self._split(line, self._lines)
             if any(cells) and not _is_header(cells):
                 yield self._lines.number, cells
 
@@ -157,7 +176,7 @@ class _Table:
         values = {
             column.field: self._number(cells[index]) * column.size
             for index, column in self._columns.items()
-            if cells[index]
+            if cells[index].casefold() not in _NO_VALUE
         }
         return values if values.keys() & MOTION else {}
 
@@ -192,7 +211,7 @@ class _Table:
         if step < 0:
             raise ValueError(f"the time goes back by {-step:g} s")
         is_bare = self._time_size is None and ":" not in cell
-        if is_first and is_bare and step > _LONGEST_BARE_STEP_S:
+        if is_first and is_bare and not _BARE_STEPS_S[0] <= step <= _BARE_STEPS_S[1]:
             raise ValueError("the time column needs its unit, as in time_s or time_ms")
 
 
