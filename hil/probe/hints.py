@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import get_args
 
-from msgspec import structs
+from msgspec import ValidationError, structs
 
 from hil import plugins
 from hil.devices.device import Device
@@ -72,7 +72,7 @@ def _decoded(device: Device, kept: Sequence[tuple[int, Chunk]]) -> tuple[int, in
     """How many signals, and how many frames. What the profile would send goes nowhere."""
     try:
         _, profile = device.open_parts()
-    except (ValueError, TypeError):
+    except (ValueError, ValidationError):
         return 0, 0
     profile.step(kept[0][0], Connected())
     emitted = (each for at, chunk in kept for each in profile.step(at, Received(chunk)))

@@ -43,7 +43,8 @@ class DbcProfile(Profile):
         from_device = self._wires("from_device", settings.from_device, interface.sends)
         to_device = self._wires("to_device", settings.to_device, interface.gets)
         _check_mapping(from_device, to_device)
-        self._writer = Writer(self._outgoing(from_device, to_device))
+        timed = self._set_cycles()
+        self._writer = Writer(self._outgoing(from_device, to_device, timed))
         if port.is_device_end:
             self._reader = Reader(list(to_device.values()), {}, None)
         else:
@@ -68,6 +69,8 @@ class DbcProfile(Profile):
             message := self._reader.message_for(chunk.channel)
         ):
             return  # the bus is shared
+        if self.longest_silence:
+            self._reader.expire(now - self.longest_silence)
         signals, fault = self._reader.read(now, message, chunk.data)
         if fault and not signals:
             self.reject(fault)
@@ -109,13 +112,15 @@ class DbcProfile(Profile):
                 assumed[field] = field_value(field, text)
         return assumed
 
-    def _outgoing(self, from_device: _Wires, to_device: _Wires) -> list[Outgoing]:
+    def _outgoing(
+        self, from_device: _Wires, to_device: _Wires, timed: list[CanMessage]
+    ) -> list[Outgoing]:
         """A message that is named, and that the device does not send, is the bench's to send."""
         constants = self._constants()
         of_device = [wire.signal.message for wire in from_device.values()]
         of_bench = [
             *(signal.message for signal in (*(w.signal for w in to_device.values()), *constants)),
-            *self._set_cycles(),
+            *timed,
         ]
         if self.port.is_device_end:
             messages, wires = of_device, from_device

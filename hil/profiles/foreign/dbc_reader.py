@@ -50,6 +50,12 @@ class Reader:
         """But for the buttons: one that is still held has not been pressed again."""
         self._held = {wire: value for wire, value in self._held.items() if wire.is_button}
 
+    def expire(self, before: int) -> None:
+        """What a silent message last said must not ride along with a living one."""
+        for wire, heard_at in self._heard_at.items():
+            if heard_at < before and not wire.is_button and wire.signal.message.cycle != 0:
+                self._held.pop(wire, None)
+
     def message_for(self, identifier: int) -> CanMessage | None:
         if identifier in self._by_identifier or not identifier & EXTENDED_ID:
             return self._by_identifier.get(identifier)

@@ -182,6 +182,8 @@ def test_a_report_comes_with_its_counter_and_each_message_must_stay_alive(end):
     bench.wait(500)
     assert bench.hear(path, 17) == [OdometerReport(distance_m=-1.5, speed_mps=approx(10))]
     assert bench.profile.heard_at == 0
+    bench.wait(500)
+    assert bench.hear(path, 17) == []
 
 
 def test_scale_and_offset_come_before_the_unit(end):
