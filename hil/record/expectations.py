@@ -9,6 +9,7 @@ from hil.record.history import History, Moment
 from hil.scenario.model import Expectation
 
 INCONCLUSIVE = "inconclusive"  # it opens the detail of a check that the host has spoilt
+VERDICTS = ("fail", INCONCLUSIVE, "warning", "excused", "pass")  # the gravest first
 _MOST_TOLD = 8
 _REACTIONS_TO_A_LOSS = ("condition 41", "system failure", "kernel silent", "radio contact lost")
 
@@ -28,6 +29,13 @@ class Finding(NamedTuple):
     @property
     def is_inconclusive(self) -> bool:
         return self.passed is None and self.detail.startswith(INCONCLUSIVE)
+
+    def judged(self, verdict: str, reason: str) -> "Finding":
+        """A failure, with its circumstances weighed."""
+        detail = f"{self.detail}; {reason}" if reason else self.detail
+        if verdict == INCONCLUSIVE:
+            detail = f"{INCONCLUSIVE}: {detail}"
+        return self._replace(passed=False if verdict == "fail" else None, detail=detail)
 
 
 class ExpectationCheck:

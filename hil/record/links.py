@@ -9,14 +9,13 @@ from hil.devices.device import Device
 from hil.devices.entries import BUS, LinkEntry
 from hil.profiles.profile import LONGEST_SILENCE
 from hil.record.entries import EventEntry
-from hil.record.expectations import INCONCLUSIVE, Finding
+from hil.record.expectations import INCONCLUSIVE, VERDICTS, Finding
 from hil.record.timing.host import Host, times
 from hil.record.traffic import Outage, Traffic
 
 _SILENCE_S = LONGEST_SILENCE / SECOND
 _AFTERMATH_S = 2.0  # until the last effect of an impairment has been noticed and told
 _HARMS = {"drop", "duplicate", "reorder", "corrupt", "delay_ms"}
-_IMPAIRED = "the scenario impaired this link"
 
 # Whether an expectation of that train was met by a reaction to a loss, from that time on.
 ExpectsReaction = Callable[[str, float], bool]
@@ -69,7 +68,7 @@ class Link(Traffic):
         if self.is_bus:
             return Excuse("warning", "")
         if self.was_impaired(down_s, down_s):
-            return Excuse("excused", _IMPAIRED)
+            return Excuse("excused", "the scenario impaired this link")
         if self._expects_reaction(self.train, down_s - _SILENCE_S):
             return Excuse("excused", "the scenario expects the reaction")
         if up_s is not None:
@@ -84,8 +83,7 @@ class Link(Traffic):
         found = {self.excuse(outage).verdict for outage in self.outages}
         if self.fault_spans:
             found.add("excused" if self._faults_are_injected else "warning")
-        ranks = ("fail", INCONCLUSIVE, "warning", "excused")
-        return next((verdict for verdict in ranks if verdict in found), "pass")
+        return min(found, key=VERDICTS.index, default="pass")
 
     @property
     def _faults_are_injected(self) -> bool:
@@ -99,13 +97,9 @@ class Link(Traffic):
         if not self.outages:
             detail = f"{self.totals.frames_in} frames came on {self.address}"
             return Finding(self.train, check, True, detail)
-        ranks = ("fail", INCONCLUSIVE, "excused")
-        outage = min(self.outages, key=lambda each: ranks.index(self.excuse(each).verdict))
-        verdict, reason = self.excuse(outage)
-        detail = "; ".join(filter(None, (f"it {self._told(outage)}", reason)))
-        if verdict == INCONCLUSIVE:
-            detail = f"{INCONCLUSIVE}: {detail}"
-        return Finding(self.train, check, False if verdict == "fail" else None, detail)
+        outage = min(self.outages, key=lambda each: VERDICTS.index(self.excuse(each).verdict))
+        failure = Finding(self.train, check, False, f"it {self._told(outage)}")
+        return failure.judged(*self.excuse(outage))
 
     def warning(self) -> str | None:
         if self.is_bus and self.outages:
@@ -114,11 +108,8 @@ class Link(Traffic):
             return None
         counts = ", ".join(f"{count} {key}" for key, count in self.faults.items() if count)
         cause = f"; the last cause: {self.totals.last_fault}" if self.totals.last_fault else ""
-        return f"{self.name} had bad frames, first by {self._first_fault_s:.0f} s: {counts}{cause}"
-
-    @property
-    def _first_fault_s(self) -> float:
-        return self.fault_spans[0][0] + 1
+        during = f"between {self.fault_spans[0][0]:.0f} and {self.fault_spans[-1][1]:.0f} s"
+        return f"{self.name} had bad frames {during}: {counts}{cause}"
 
     def _told(self, outage: Outage) -> str:
         lasted = "for good" if outage.to_s is None else f"for {outage.to_s - outage.start.t:.1f} s"

@@ -29,7 +29,8 @@ class PositionMonitor:
             self.first_breach = self.first_breach or Moment(state.t, state.true_m)
             self._worst_m = max(self._worst_m, outside_m)
 
-    def finding(self, *, is_excused: bool) -> Finding:
+    def finding(self, *, is_excused: bool, odometer: str | None) -> Finding:
+        """`odometer` names a device under test that has measured wrongly."""
         check = "true front end inside the confidence interval"
         if self.first_breach is None:
             detail = "the position was never known"
@@ -37,6 +38,8 @@ class PositionMonitor:
                 detail = f"the largest error was {self._largest_error_m:.1f} m"
             return Finding(self._train, check, True, detail)
         detail = f"it left at {self.first_breach}, and was up to {self._worst_m:.1f} m outside"
+        if odometer:
+            detail += f"; the odometer under test ({odometer}) misled the kernel"
         if is_excused:
             return Finding(self._train, check, None, f"{detail}; the scenario injects that error")
         return Finding(self._train, check, False, detail)

@@ -30,11 +30,11 @@ class _TrainOutcome:
         self.tests_a_position_error = bool(self.expectations) and _misleads(scenario, train)
         self.is_towed = any(e.tow and scenario.train_of(e) == train.id for e in scenario.events)
 
-    def findings(self, *, is_complete: bool) -> list[Finding]:
+    def findings(self, *, is_complete: bool, odometer: str | None) -> list[Finding]:
         is_excused = self.tests_a_position_error and self.position.first_breach is not None
         return [
             *(check.finding(is_complete=is_complete) for check in self.expectations),
-            self.position.finding(is_excused=is_excused),
+            self.position.finding(is_excused=is_excused, odometer=odometer),
             self.svl.finding(is_excused=is_excused or self.is_towed),
         ]
 
@@ -82,9 +82,11 @@ class Outcome:
     @property
     def findings(self) -> list[Finding]:
         is_complete = self.end.ending is Ending.COMPLETED
-        return [
-            f for train in self._trains.values() for f in train.findings(is_complete=is_complete)
-        ] + (self.rig.findings if self.rig else [])
+        found = []
+        for name, train in self._trains.items():
+            odometer = self.rig.suspect(name) if self.rig else None
+            found += train.findings(is_complete=is_complete, odometer=odometer)
+        return found + (self.rig.findings if self.rig else [])
 
     @property
     def warnings(self) -> list[str]:

@@ -67,6 +67,11 @@ def render(outcome: Outcome) -> str:
         levels=list(levels) or [outcome.scenario.line.level],
         rig=outcome.rig,
         link_charts=_link_charts(outcome),
+        odometers=[
+            (trial, rig_charts.odometer_error(trial))
+            for trial in (outcome.rig.odometers.trials.values() if outcome.rig else ())
+            if trial.points
+        ],
         outages_shown=_OUTAGES_SHOWN,
     )
 

@@ -1,20 +1,31 @@
-"""What only a live run has to tell: of its links, its response times and its host."""
+"""What only a live run has to tell: of its links, odometers, response times and host."""
 
 import math
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from typing import Any
+
+from msgspec import to_builtins
 
 from etcs.entries import Entry
 from hil.devices.device import Device
 from hil.devices.entries import LinkEntry, OverrunEntry, TrafficEntry
+from hil.devices.odometer.entries import Check, Figure, OdometerBreachEntry, OdometerEntry
 from hil.record.entries import EventEntry, Response, ResponseEntry
-from hil.record.expectations import INCONCLUSIVE, Finding
+from hil.record.expectations import INCONCLUSIVE, VERDICTS, Finding
 from hil.record.history import Moment
 from hil.record.links import ExpectsReaction, Link
+from hil.record.odometer import OdometerChecks, OdometerTrial
 from hil.record.timing.host import Host
-from hil.record.timing.limits import LIMITS
 from hil.record.timing.responses import ResponseTimes
 from hil.scenario.model import Scenario
+
+_TIMED_CHECKS: tuple[Check, ...] = ("latency", "gap")
+_MISLEADING = {"distance", "interval"}
+
+
+def _rank(judged: tuple[str, str]) -> int:
+    return VERDICTS.index(judged[0])
 
 
 class RigOutcome:
@@ -24,6 +35,9 @@ class RigOutcome:
         self.host = Host()
         self.links: dict[str, Link] = {}
         self.responses = {each: ResponseTimes(each, self._judge) for each in Response}
+        self.odometers = OdometerChecks()
+        # By device and check: each figure over its limit, and when it may have ended.
+        self._late_reports = defaultdict[tuple[str, Check], dict[Figure, tuple[float, ...]]](dict)
         self._scenario = scenario
         self._devices = {device.name: device for device in devices}
         self._expects_reaction = expects_reaction
@@ -41,6 +55,9 @@ class RigOutcome:
                     link.follow(entry)
             case OverrunEntry():
                 self.host.add(entry)
+            case OdometerEntry() | OdometerBreachEntry():
+                self.odometers.add(entry)
+                self._note_lateness(entry)
             case ResponseEntry():
                 self.responses[entry.response].add(entry)
 
@@ -53,9 +70,9 @@ class RigOutcome:
             self.links[entry.device] = link
         return self.links[entry.device]
 
-    def _judge(self, late: ResponseEntry) -> tuple[str, str]:
-        from_s, to_s = late.start_s, late.start_s + late.delay_ms / 1000
-        if late.delay_ms - 1000 * self.host.stalled_s(from_s, to_s) < LIMITS[late.response].ms:
+    def _judge(self, from_s: float, took_ms: float, limit_ms: float) -> tuple[str, str]:
+        to_s = from_s + took_ms / 1000
+        if took_ms - 1000 * self.host.stalled_s(from_s, to_s) < limit_ms:
             return INCONCLUSIVE, "the host overran then"
         for link in self.links.values():
             if link.is_bus and any(
@@ -68,10 +85,47 @@ class RigOutcome:
                 return "excused" if self._scenario.expect else "fail", reason
         return "fail", ""
 
+    def _note_lateness(self, entry: OdometerEntry | OdometerBreachEntry) -> None:
+        """A summary tells of a new worst figure up to a second after it."""
+        ends: tuple[float, ...]
+        if isinstance(entry, OdometerBreachEntry):
+            figures, ends = {entry.check: entry.figure}, (entry.t,)
+        else:
+            figures, ends = entry.worst, (entry.t, entry.t - 1)
+        for check in _TIMED_CHECKS:
+            if (figure := figures.get(check)) and figure.excess >= 0:
+                self._late_reports[entry.device, check].setdefault(figure, ends)
+
+    def _odometer_findings(self, trial: OdometerTrial) -> Iterator[Finding]:
+        for finding in trial.findings():
+            check = next((each for each in _TIMED_CHECKS if each in finding.check), None)
+            late = self._late_reports.get((trial.device, check)) if check else None
+            if not (late and finding.has_failed):
+                yield finding
+                continue
+            verdicts = [
+                max(
+                    (self._judge(t - each.value / 1000, each.value, each.limit) for t in ends),
+                    key=_rank,
+                )
+                for each, ends in late.items()
+            ]
+            yield finding.judged(*min(verdicts, key=_rank))
+
+    def suspect(self, train: str) -> str | None:
+        """The odometer under test that has misled this train's kernel."""
+        trials = (each for each in self.odometers.trials.values() if each.train == train)
+        return next((each.device for each in trials if _MISLEADING & each.breaches.keys()), None)
+
     @property
     def findings(self) -> list[Finding]:
         return [
             *(link.finding() for link in self.links.values() if not link.is_bus),
+            *(
+                f
+                for trial in self.odometers.trials.values()
+                for f in self._odometer_findings(trial)
+            ),
             *filter(None, (times.finding() for times in self.responses.values())),
         ]
 
@@ -89,5 +143,10 @@ class RigOutcome:
             "warnings": self.warnings,
             "host": {"timing_trusted": not self.host_warning, **self.host.summary()},
             "links": [link.summary() for link in self.links.values()],
+            "odometers": [
+                to_builtins(trial.latest)
+                for trial in self.odometers.trials.values()
+                if trial.latest
+            ],
             "responses": [times.summary() for times in self.responses.values()],
         }

@@ -4,15 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from hil.record.entries import Response, ResponseEntry
-from hil.record.expectations import INCONCLUSIVE, Finding
+from hil.record.expectations import Finding
 from hil.record.history import Moment
 from hil.record.timing.limits import LIMITS
 
 _MOST_LATE = 1000
-_PASSED = {"pass": True, "fail": False}
 
-# For a late response: "fail" and nothing, or another verdict and the reason for it.
-Judge = Callable[[ResponseEntry], tuple[str, str]]
+# The verdict and its reason, on something late: from its start (s), its length and its limit (ms).
+Judge = Callable[[float, float, float], tuple[str, str]]
 
 
 class ResponseTimes:
@@ -38,14 +37,14 @@ class ResponseTimes:
     @property
     def worst(self) -> ResponseEntry | None:
         """One that fails comes before a slower one that has an excuse."""
-        failing = (each for each in self._late if self._judge(each)[0] == "fail")
+        failing = (each for each in self._late if self._judged(each)[0] == "fail")
         return max(failing, key=lambda each: each.delay_ms, default=self._slowest)
 
     @property
     def verdict(self) -> str:
         if (worst := self.worst) is None:
             return "not exercised"
-        return self._judge(worst)[0] if self.late else "pass"
+        return self._judged(worst)[0] if self.late else "pass"
 
     def finding(self) -> Finding | None:
         if (worst := self.worst) is None:
@@ -55,13 +54,13 @@ class ResponseTimes:
         if self.count > 1:
             detail += f", the worst of {self.count}"
             detail += f", of which {self.late} too slow" if self.late else ""
-        if self.late and (reason := self._judge(worst)[1]):
-            detail += f"; {reason}"
-        if (verdict := self.verdict) == INCONCLUSIVE:
-            detail = f"{INCONCLUSIVE}: {detail}"
         limit = self.limit
         check = f"{limit.title} under {limit.ms / 1000:g} s (SUBSET-041 {limit.clause})"
-        return Finding(worst.train, check, _PASSED.get(verdict), detail)
+        finding = Finding(worst.train, check, True, detail)
+        return finding.judged(*self._judged(worst)) if self.late else finding
+
+    def _judged(self, late: ResponseEntry) -> tuple[str, str]:
+        return self._judge(late.start_s, late.delay_ms, self.limit.ms)
 
     def summary(self) -> dict[str, Any]:
         worst, keys = self.worst, ("train", "start_s", "place_m", "delay_ms", "answered")
