@@ -33,7 +33,7 @@ class RigOutcome:
         self, scenario: Scenario, devices: Collection[Device], expects_reaction: ExpectsReaction
     ) -> None:
         self.host = Host()
-        self.links: dict[str, Link] = {}
+        self.links: dict[str, Link] = {}  # in the order of the rig
         self.responses = {each: ResponseTimes(each, self._judge) for each in Response}
         self.odometers = OdometerChecks()
         # By device and check: each figure over its limit, and when it may have ended.
@@ -67,7 +67,8 @@ class RigOutcome:
             link = Link(entry, duration_s, device, self.host, self._expects_reaction)
             for event in self._link_events:
                 link.follow(event)
-            self.links[entry.device] = link
+            known = self.links | {entry.device: link}
+            self.links = {name: known[name] for name in (*self._devices, *known) if name in known}
         return self.links[entry.device]
 
     def _judge(self, from_s: float, took_ms: float, limit_ms: float) -> tuple[str, str]:

@@ -141,6 +141,12 @@ def test_an_ma_that_changes_nothing_is_not_timed_and_what_did_not_occur_says_so(
     assert told(outcome, "eoa_to_brake")["verdict"] == "not exercised"
 
 
+def test_an_ma_is_displayed_up_to_the_start_of_its_mode_profile(timed):
+    area = {"mode": "OS", "from_m": 900, "to_m": 1000, "kmh": 30}
+    outcome = timed(scenario(13, {"balise_groups": GROUP, "areas": [area]}), RadioIndication, 40)
+    assert told(outcome, "radio_ma_to_display")["worst"]["delay_ms"] == 40
+
+
 def test_a_group_that_lacks_its_last_balise_is_not_timed(timed):
     missing = {"at_s": 0, "balise": {"group": 1, "index": 1, "fault": "missing"}}
     outcome = timed(BALISE_TRIP | {"events": [*TOW, missing]})

@@ -5,7 +5,7 @@ EOA that is displayed must be the one that the MA gave.
 """
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -41,7 +41,7 @@ _PATIENCE = 10 * SECOND  # a start that is older has caused nothing
 _TRIPS_BY_BALISE = {18, 36, 49, 52, 54, 65, 66, 67}  # 17 may be for a group that never came
 _TRIPS_AT_THE_EOA = {12, 16}
 _TRIP_BY_MESSAGE, _UNCONDITIONAL_STOP = 20, 16
-_MA_MESSAGES, _MA_PACKETS = (3, 33), (12, 15)
+_MA_MESSAGES, _MA_PACKETS, _MODE_PROFILE = (3, 33), (12, 15), 80
 _SAME_PLACE_M, _SAME_PLACE_SHARE = 15.0, 0.1
 _KEPT = 20
 
@@ -132,11 +132,9 @@ class Stopwatch(Component):
         if (group := self._groups.get(origin)) is None:
             return
         origin_m = group.at_m + (-shift_m if group.reversed else shift_m)
-        for packet in packets:
-            if packet.number in _MA_PACKETS:
-                sections = sum(section["L_SECTION"] for section in packet["sections"])
-                eoa_m = origin_m + self._facing * packet.metres(sections + packet["L_ENDSECTION"])
-                self._authorities.append(_Authority(response, came, group.at_m, eoa_m))
+        for distance_m in _ends(packets):
+            eoa_m = origin_m + self._facing * distance_m
+            self._authorities.append(_Authority(response, came, group.at_m, eoa_m))
 
     def _on_position(self, now: int, position: KernelPosition) -> None:
         self._facing = 1 if position.faces_cab_a else -1
@@ -260,6 +258,16 @@ class Stopwatch(Component):
                 seconds(stop), self._train.id, response, seconds(start), place_m, delay_ms, answered
             )
         )
+
+
+def _ends(packets: Iterable[Packet]) -> Iterator[float]:
+    """From the origin. The start of a mode profile is displayed as an EOA too (5.9.3.5)."""
+    for packet in packets:
+        if packet.number in _MA_PACKETS:
+            sections = sum(section["L_SECTION"] for section in packet["sections"])
+            yield packet.metres(sections + packet["L_ENDSECTION"])
+        elif packet.number == _MODE_PROFILE:
+            yield packet.metres(packet["areas"][0]["D_MAMODE"])
 
 
 def _is_recent(start: int | None, now: int) -> bool:
