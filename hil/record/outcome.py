@@ -11,6 +11,7 @@ from hil.record.history import History
 from hil.record.monitors import PositionMonitor, SvlMonitor
 from hil.record.rig import RigOutcome
 from hil.scenario.model import Scenario
+from hil.world.sensors import exceeds_claim
 from hil.world.train import Train
 
 _SUMMARY_FORMAT = 1
@@ -46,10 +47,10 @@ def _misleads(scenario: Scenario, train: Train) -> bool:
     """
     if any(action.is_by_hand for e in scenario.events for action in (e.balise, e.rbc) if action):
         return True
-    faults = [e.odometry for e in scenario.events if scenario.train_of(e) == train.id]
-    scales = [train.odometry.scale, *(fault.scale for fault in faults if fault and fault.scale)]
-    noise, claimed = train.odometry.noise_percent / 100, train.odometry.claimed_percent / 100
-    return any(abs(scale - 1) + noise > claimed * (scale - noise) for scale in scales) or any(
+    faults = [
+        e.odometry for e in scenario.events if e.odometry and scenario.train_of(e) == train.id
+    ]
+    return exceeds_claim(train.odometry, faults) or any(
         abs(group.misplaced_m) > group.location_accuracy_m for group in scenario.line.balise_groups
     )
 

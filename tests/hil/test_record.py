@@ -1,11 +1,19 @@
 import re
 
 import pytest
+from msgspec import to_builtins
 
+from etcs.dmi import Display, Monitoring, Status, Supervision
 from etcs.language import encode
+from etcs.signals import KernelPosition
+from etcs.terms import Mode
+from hil.cli.init import EXAMPLES
 from hil.record import report
 from hil.record.legs import legs
 from hil.record.messages import MessageReader
+from hil.record.observer import Observer
+from hil.scenario.loading import load_scenario
+from hil.world.train import Train
 from tests.support.runs import run
 
 
@@ -36,6 +44,20 @@ def test_a_track_condition_leaves_a_line_when_it_is_announced_starts_and_ends():
     _, started_m, ended_m = (record.state_at(each["t"])["true_m"] for each in lines)
     assert 750 < started_m <= 800
     assert 850 <= ended_m < 960
+
+
+def test_a_state_has_the_time_to_indication_and_the_tunnel_distance_only_while_they_are_shown():
+    observer = Observer(Train(id="T1", start_m=0), load_scenario(EXAMPLES / "demo.yaml").line)
+
+    def state_line(display):
+        observer.step(0, display)
+        return to_builtins(observer.step(0, KernelPosition(0))[-1])
+
+    limits = Supervision(Monitoring.CEILING, Status.NORMAL, 1, 2, 3, 4, time_to_indication_s=9.26)
+    shown = state_line(Display(Mode.FS, supervision=limits, tunnel_stopping_distance_m=97.04))
+    keys = ["time_to_indication_s", "tunnel_stopping_distance_m"]
+    assert [shown[key] for key in keys] == [9.3, 97.0]
+    assert state_line(Display(Mode.FS)).keys().isdisjoint(keys)
 
 
 def test_a_run_that_turns_back_is_drawn_in_legs_with_a_strip_for_its_levels():
