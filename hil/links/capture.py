@@ -28,8 +28,6 @@ class CaptureLink(Link):
     A speed log comes out as lines that the text profile reads without settings.
     """
 
-    folder = Path()
-
     def __init__(self, url: str, *, is_device_end: bool = False) -> None:
         super().__init__(url, is_device_end=is_device_end)
         place, options = urls.split(url)

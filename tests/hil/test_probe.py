@@ -134,3 +134,8 @@ def test_a_link_that_cannot_be_opened_exits_3(tmp_path):
 )
 def test_bad_input_exits_2(arguments):
     assert probe(*arguments).exit_code == 2
+
+
+def test_a_capture_is_found_beside_its_rig_file():
+    result = probe("--rig", EXAMPLES / "speed-log.yaml", "--seconds", "0.1")
+    assert result.exit_code == 0
