@@ -14,7 +14,7 @@ from onboard.dead_reckoning import reading_at
 _BRIDGE_EVERY = 500 * MILLISECOND
 _LONGEST_PERIOD = 2 * SECOND
 _NOTES_EVERY = 1 * SECOND
-_LEAP_M = 1.0
+_LEAP_M, _JITTER_S = 1.0, 0.1
 
 
 class Conditioner(Component):
@@ -65,7 +65,8 @@ class Conditioner(Component):
             sample = reading_at(sample, at)
         # The world has run on from the former sample, and is out by as much as this one leaps.
         leap_m = abs(sample.distance_m - reading_at(sent, at).distance_m)
-        if self._is_source and leap_m > _LEAP_M:
+        jitter_m = min(abs(sent.speed_mps), abs(sample.speed_mps)) * _JITTER_S
+        if self._is_source and leap_m > _LEAP_M + jitter_m:
             self._leaps_m += leap_m
         self._sent = Odometry(
             at,

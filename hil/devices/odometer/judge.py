@@ -1,6 +1,7 @@
 """An odometer under test: it is told the truth, and its answers are held against SUBSET-041."""
 
 import math
+from collections.abc import Iterator
 
 from etcs.component import CYCLE, Signal
 from etcs.entries import seconds
@@ -28,13 +29,19 @@ class _Stretch:
         self._base_m = base_m
         self._start = 0.0, 0.0, 0.0
 
-    def figure(self, error: Span, allowed_m: float, path_m: float) -> tuple[float, float, float]:
-        """The error over it, its limit and its length. The arguments are running totals."""
+    def figures(
+        self, error: Span, allowed_m: float, path_m: float
+    ) -> Iterator[tuple[float, float, float]]:
+        """Error, limit and length: of it, and of the whole run, which says more of a good device.
+
+        The arguments are running totals.
+        """
         start_error_m, start_allowed_m, start_m = self._start
         if error.high - allowed_m < start_error_m - start_allowed_m:
             self._start = error.high, allowed_m, path_m
         limit_m = self._base_m + allowed_m - start_allowed_m
-        return max(error.low - start_error_m, 0.0), limit_m, path_m - start_m
+        yield max(error.low - start_error_m, 0.0), limit_m, path_m - start_m
+        yield max(error.low, 0.0), self._base_m + allowed_m, path_m
 
 
 class _Deviation:
@@ -144,8 +151,9 @@ class Judge(Conditioner):
                 totals.append(("width", Span(amount_m, amount_m), allowed_m))
             for check, total, allowance_m in totals:
                 stretch = self._stretches[check, sign]
-                value, limit, length_m = stretch.figure(total, allowance_m, self._path_m)
-                self._judge(check, way * sign * value, limit, place_m, length_m)
+                for value, limit, length_m in stretch.figures(total, allowance_m, self._path_m):
+                    signed = value if check == "width" else way * sign * value
+                    self._judge(check, signed, limit, place_m, length_m)
 
     def _judge_speed(
         self, measured: Odometry, truths: list[ReferenceMotion], *, has_interval: bool

@@ -199,6 +199,21 @@ def test_the_world_follows_the_device_past_every_balise(mix, period_s):
     assert all(s.true_kmh > 0 for s in run.of(StateEntry) if 22 < s.t < 95)
 
 
+@pytest.mark.parametrize("has_distance", [True, False])
+def test_steps_between_slow_reports_lose_no_balise_and_repeat_none(has_distance):
+    def report(t):
+        """10 m/s from 15.1 s to 21.05 s, which stops just short of 360 m, and from 30.1 s on."""
+        moved_s = min(max(t - 15.1, 0), 5.95) + max(t - 30.1, 0)
+        speed = 10.0 * (15.1 < t < 21.05 or t > 30.1)
+        return Report(microseconds(t), 10 * moved_s if has_distance else None, None, speed)
+
+    groups = [{"id": n, "at_m": at, "location_accuracy_m": 1} for n, at in ((1, 330), (2, 360))]
+    run = Trial(scenario(40, {"balise_groups": groups}), Source(report, 1, 41))
+    assert [e.group for e in run.of(BaliseEntry)] == [1, 1, 2, 2]
+    assert run.notes.count("the speed steps") == 3
+    assert all(finding.passed for finding in run.outcome.findings), run.outcome.findings
+
+
 @pytest.mark.parametrize(("period_s", "noticed_s"), [(0.1, 1), (1, 1.5)])
 def test_a_device_that_falls_silent_is_a_fault(period_s, noticed_s):
     source = Source(lambda t: Report(speed_mps=0.0), period_s, 10 + period_s)

@@ -22,10 +22,10 @@ CLOCKS = {
 }
 
 
-def judged(answer, kmh=72, **link):
+def judged(answer, kmh=72, odometer=None, **link):
     """The train is towed from 300 m at 0.5 m/s2."""
     document = scenario(60, events=[{"at_s": 1, "tow": {"kmh": kmh}}], train={"powered": False})
-    run = Trial(document, Answering(answer, **link), under_test=True)
+    run = Trial(document, Answering(answer, **link), under_test=True, **odometer or {})
     return run, {entry.check: entry.figure for entry in run.of(OdometerBreachEntry)}
 
 
@@ -54,12 +54,23 @@ def test_2_percent_passes_and_8_fails_on_any_clock(clock, jitter_s):
     run, breaches = judged(scaled(1.02, clock), jitter_s=jitter_s)
     assert breaches == {}
     assert [f.passed for f in run.checks.findings()[:3]] == [True] * 3
+    assert run.of(OdometerEntry)[-1].worst["distance"].stretch_m > 700
     assert {"distance", "speed"} <= set(judged(scaled(1.08, clock), jitter_s=jitter_s)[1])
 
 
 @pytest.mark.parametrize(("scale", "kmh", "sign"), [(0.92, 72, -1), (1.08, -40, 1)])
 def test_under_reading_and_running_backwards(scale, kmh, sign):
     assert judged(scaled(scale), kmh)[1]["distance"].value * sign > 5
+
+
+@pytest.mark.parametrize("scale", [1.02, 1.08])
+def test_a_pulse_counter_is_judged_on_its_distance_alone(scale):
+    def answer(t, distance, speed):
+        return Report(pulses=int(distance * scale / 0.03) % 4096)
+
+    run, breaches = judged(answer, odometer={"metres_per_pulse": 0.03, "counter_bits": 12})
+    assert set(breaches) == ({"distance", "interval"} if scale > 1.05 else set())
+    assert run.checks.findings()[1].passed is None
 
 
 def test_a_local_error_is_not_excused_by_the_distance_before_it():
