@@ -25,6 +25,7 @@ from hil.runtime.processes import Processes
 from hil.runtime.topics import Topics
 from hil.runtime.wiring import BENCH, ROLES
 from hil.scenario.loading import load_scenario
+from onboard.dead_reckoning import reading_at
 from trackside.line import Line
 
 _SAMPLES = 300
@@ -99,9 +100,11 @@ async def _samples(processes: Processes, broker: mqtt.Address) -> tuple[list[flo
         nodes["odometry"].process.kill()
 
         def odometry(kmh: float) -> tuple[str, bytes]:
-            now = monotonic_us() - epoch_us
-            sample = msgspec.structs.replace(last, measured_us=now, speed_mps=from_kmh(kmh))
-            return profile.encode(_TRAIN, sample)
+            """The distance keeps pace, or a late sample would look like a reverse movement."""
+            nonlocal last
+            here = reading_at(last, monotonic_us() - epoch_us)
+            last = msgspec.structs.replace(here, speed_mps=from_kmh(kmh), acceleration_mps2=0.0)
+            return profile.encode(_TRAIN, last)
 
         brake, echo = [], []
         for _ in range(_SAMPLES):

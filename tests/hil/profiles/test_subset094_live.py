@@ -29,11 +29,11 @@ class Laboratory:
         loop.add_reader(port, self._listen, port)
         try:
             start = last = time.monotonic()
-            distance_m = 0
+            distance_m = mps = 0
             while True:
                 now = time.monotonic()
-                distance_m, last = distance_m + self.kmh / 3.6 * (now - last), now
-                os.write(port, odo_1(now - start, distance_m, self.kmh / 3.6))
+                distance_m, last, mps = distance_m + mps * (now - last), now, self.kmh / 3.6
+                os.write(port, odo_1(now - start, distance_m, mps))
                 await asyncio.sleep(0.1)
         finally:
             loop.remove_reader(port)
