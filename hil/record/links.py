@@ -69,7 +69,8 @@ class Link(Traffic):
             return Excuse("warning", "")
         if self.was_impaired(down_s, down_s):
             return Excuse("excused", "the scenario impaired this link")
-        if self._expects_reaction(self.train, down_s - _SILENCE_S):
+        trains = self._device.trains if self._device else (self.train,)
+        if any(self._expects_reaction(train, down_s - _SILENCE_S) for train in trains):
             return Excuse("excused", "the scenario expects the reaction")
         if up_s is not None:
             silent_s = down_s - _SILENCE_S
