@@ -2,12 +2,22 @@
 
 import asyncio
 import gc
+from collections import deque
 from collections.abc import Callable
 
 from msgspec import Struct, structs
 
 from etcs.component import Routed, Signal, Tick
 from etcs.entries import Entry, NoteEntry, RadioEntry, seconds
+from etcs.signals import (
+    BlockOccupancy,
+    BrakeLines,
+    DeskSwitches,
+    EquipmentFault,
+    ModeChange,
+    Notice,
+    TrainInputs,
+)
 from etcs.units import MILLISECOND, NEVER, SECOND
 from hil.devices.device import Device
 from hil.devices.entries import BUS, LinkEntry, LinkState, OverrunEntry, TrafficEntry
@@ -29,6 +39,10 @@ _ENTRIES_FROM_OTHER_NODES = (
     OdometerEntry,
     OdometerBreachEntry,
 )
+_HISTORY = (LinkEntry, ModeChange, Notice, EquipmentFault)
+_SENT_ON_CHANGE = (BrakeLines, DeskSwitches, TrainInputs, BlockOccupancy)
+_MOST_UNTOLD = 1000
+_ALL_ARE_BACK_AFTER_S = 0.6
 _COMPLAINS_EVERY = 1 * SECOND
 _OVERRUN = _WATCHES_EVERY = 50 * MILLISECOND
 
@@ -58,6 +72,8 @@ class Node:
         self.bus = Bus(spec.broker, self._topics.subscriptions, self._on_frame, self._on_bus_change)
         self._alarm = Alarm(lambda: self.now, self._due, self._ring)
         self._epoch_us = NEVER
+        self._states: dict[tuple[str, type[Signal]], Signal] = {}
+        self._untold: deque[tuple[str, Signal]] = deque(maxlen=_MOST_UNTOLD)
         self._bad_frames = self._quiet_until = 0
 
     @property
@@ -103,6 +119,8 @@ class Node:
                 self._complain(f"{name} holds an unusable value: {error!r}")
 
     def _on_bus_change(self, cause: str) -> None:
+        if not cause:
+            asyncio.get_running_loop().call_later(_ALL_ARE_BACK_AFTER_S, self._catch_up)
         if self._record and self.has_begun:
             state: LinkState = "down" if cause else "up"
             link = str(self._spec.broker)
@@ -127,8 +145,18 @@ class Node:
     def _send(self, train: str, signal: Signal) -> None:
         if self._record and isinstance(signal, Entry):
             self._record(signal)
-        else:
-            self.bus.send(*self._topics.encode(train, signal))
+            return
+        if isinstance(signal, _SENT_ON_CHANGE):
+            self._states[train, type(signal)] = signal
+        if isinstance(signal, _HISTORY) and not self.bus.is_connected.is_set():
+            self._untold.append((train, signal))
+        self.bus.send(*self._topics.encode(train, signal))
+
+    def _catch_up(self) -> None:
+        """After an outage of the bus: what the record has missed, and the present state."""
+        untold, self._untold = self._untold, deque(maxlen=_MOST_UNTOLD)
+        for train, signal in (*untold, *((key[0], state) for key, state in self._states.items())):
+            Node._send(self, train, signal)
 
     async def _watch_the_host(self) -> None:
         """A stall of this process, whatever its cause, makes this timer late too."""

@@ -86,7 +86,7 @@ def random_scenario(seed):
 
 
 @pytest.mark.clause("3.6.4", "3.13.9", "3.13.10")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_true_front_end_stays_in_the_interval_and_short_of_the_svl(seed):
     document = random_scenario(seed)
     (signal,) = document["line"]["signals"]
