@@ -12,6 +12,7 @@ partial:  # section: what is missing
   "3.15.6": There is no STM. A national trip is an input, and packet 44 is passed over.
   "3.15.8": The detector never runs down.
   "3.16.3": There is no high priority channel; emergency messages come as normal data.
+  "3.20": SUBSET-027 records exist for the main events, and only over the SUBSET-094 interface.
   "4.4.17": No national system is emulated, so nothing supervises the train in SN.
   "4.7": The DMI is sent the supervised speeds in every supervised mode, and must itself hide those that the table hides. No choice of language, local time or set speed.
   "4.8.3": Nothing comes by loop, radio infill or STM. An order to toggle the LSSMA off waits in the transition buffer like one to toggle it on.

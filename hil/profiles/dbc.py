@@ -43,6 +43,8 @@ class DbcProfile(Profile):
         from_device = self._wires("from_device", settings.from_device, interface.sends)
         to_device = self._wires("to_device", settings.to_device, interface.gets)
         _check_mapping(from_device, to_device)
+        given = {wire.field.path for wire in from_device.values()}
+        self.needs_pulse_length = "pulses" in given and "distance_m" not in given
         timed = self._set_cycles()
         self._writer = Writer(self._outgoing(from_device, to_device, timed))
         if port.is_device_end:

@@ -89,6 +89,7 @@ class Profile(Component):
         self.longest_silence: int | None = LONGEST_SILENCE
         # When the run started, on this clock. The bench's end is told; a device's end learns it.
         self.epoch: int | None = None
+        self.needs_pulse_length = False  # it reports pulses, and no distance
         self.train = port.trains[0]  # of the signal being handled
         self.handlers = {Received: self._on_received, Connected: self.on_connected}
 

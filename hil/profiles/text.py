@@ -65,7 +65,8 @@ class TextProfile(LineProfile):
             if reference:
                 self.handlers[ReferenceMotion] = self._send
         self._fields = {field.path: field for field in fields_of([self._kind]).values()}
-        given = (_field_name(column.field, self._kind) for column in self._read if column)
+        given = [_field_name(column.field, self._kind) for column in self._read if column]
+        self.needs_pulse_length = "pulses" in given and "distance_m" not in given
         self._completion = Completion(self._fields[name] for name in given)
         self._header: _Columns = ()
         self._may_be_cut = False

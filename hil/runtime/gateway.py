@@ -147,7 +147,8 @@ class Gateway(Node):
             entry = structs.replace(entry, state="down", cause=end.trouble)
             for role in sorted(_VITAL.intersection(device.roles))[:1]:
                 self._send(train, EquipmentFault(f"{role.upper()} lost"))
-        self._send(train, entry)
+        # If the bus shares the link's broker, its loss is known by then, and the entry is kept.
+        asyncio.get_running_loop().call_later(_POLL_S, self._send, train, entry)
 
     def _traffic(self) -> TrafficEntry:
         counts, volume = self._end.profile.counts, self._end.volume

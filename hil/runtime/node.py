@@ -148,9 +148,10 @@ class Node:
             return
         if isinstance(signal, _SENT_ON_CHANGE):
             self._states[train, type(signal)] = signal
-        if isinstance(signal, _HISTORY) and not self.bus.is_connected.is_set():
+        if isinstance(signal, _HISTORY) and (self._untold or not self.bus.is_connected.is_set()):
             self._untold.append((train, signal))
-        self.bus.send(*self._topics.encode(train, signal))
+        else:
+            self.bus.send(*self._topics.encode(train, signal))
 
     def _catch_up(self) -> None:
         """After an outage of the bus: what the record has missed, and the present state."""

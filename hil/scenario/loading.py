@@ -102,6 +102,10 @@ class _Checks(Checks):
             for name in fields:
                 self._known((*path, "enter", name), what, name, names)
 
+    def _has_radar(self, event: Event) -> bool:
+        name = self._scenario.train_of(event)
+        return any(t.id == name and t.odometry.radar for t in self._scenario.trains)
+
     def _event(self, path: KeyPath, event: Event) -> None:
         self._trigger(path, event)
         if len(actions := named(event, ACTIONS)) != 1:
@@ -113,6 +117,8 @@ class _Checks(Checks):
         self._known((*path, "train"), "train", event.train, self._train_names())
         if event.driver:
             self._driver_order((*path, "driver"), event.driver)
+        if event.odometry and event.odometry.radar_outage_s and not self._has_radar(event):
+            self._fail((*path, name), "the train has no radar: give it odometry: {radar: {}}")
         if event.signal:
             signals = [signal.id for signal in self._line.signals]
             self._known((*path, "signal", "id"), "signal", event.signal.id, signals)

@@ -103,11 +103,13 @@ def _device(
             trains if "rbc" in roles else (keys.train or trains[0],),
             str(folder),
         )
-        device.open_parts()
+        _, profile = device.open_parts()
     except SettingsError as error:
         binder.fail((*place, "settings", *error.key), str(error))
     except ValueError as error:
         binder.fail((*place, key), f"{key}: {error}")
+    if profile.needs_pulse_length and not device.odometer.metres_per_pulse:
+        binder.fail(place, "this device counts pulses: add odometer: {metres_per_pulse: ...}")
     return device
 
 

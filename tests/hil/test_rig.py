@@ -1,3 +1,6 @@
+import json
+import shutil
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -52,6 +55,19 @@ def test_a_password_is_not_repeated_in_an_error(tmp_path):
 )
 def test_an_event_that_could_do_nothing_is_refused(tmp_path, action, cause):
     assert cause in refusal(tmp_path, [ODOMETER], [{"at_s": 1, **action}])
+
+
+@pytest.mark.parametrize("name", ["pulse-counter", "canopen-encoder"])
+def test_pulses_need_their_length(tmp_path, name):
+    folder = shutil.copytree(Path(__file__).parents[2] / "examples" / "devices", tmp_path / "rigs")
+    (device,) = yaml.safe_load((folder / f"{name}.yaml").read_text())["devices"]
+    del device["odometer"]
+    assert "add odometer: {metres_per_pulse" in refusal(folder, [json.dumps(device)])
+
+
+def test_a_radar_outage_needs_a_radar(tmp_path):
+    event = {"at_s": 1, "odometry": {"radar_outage_s": 5}}
+    assert "the train has no radar" in refusal(tmp_path, [], [event])
 
 
 def test_a_node_says_what_it_lacks(tmp_path):

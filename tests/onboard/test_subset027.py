@@ -66,6 +66,9 @@ def step():
     return lambda signal, now=0: [Read(each.data) for each in recorder.step(now, signal)]
 
 
+pytestmark = pytest.mark.clause("3.20")
+
+
 def test_the_header(step):
     step(Display(Mode.SB, window=Window(WindowName.DRIVER_ID, (Button.ENTER,))))
     step(DriverInput(Button.ENTER, {"driver_id": "AB1"}))
