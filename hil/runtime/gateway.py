@@ -7,8 +7,9 @@ from collections.abc import Callable
 from msgspec import structs
 
 from etcs.component import CYCLE, Component, Routed, Signal, Tick
+from etcs.dmi import Display
 from etcs.entries import seconds
-from etcs.signals import EquipmentFault, Odometry, TrainInputs
+from etcs.signals import BrakeCommand, EquipmentFault, Odometry, TrainInputs
 from etcs.units import MILLISECOND, SECOND
 from hil.devices.companions import companions
 from hil.devices.device import Device
@@ -24,6 +25,7 @@ from hil.runtime.stand_in import StandIn
 from hil.runtime.wiring import Part, unrouted
 
 _NOT_FOR_THE_BUS = (OdometerReport, ReferenceMotion)
+_STATES = (TrainInputs, Odometry, BrakeCommand, Display)  # the last one must arrive
 _VITAL = {"dmi", "tiu", "btm"}  # the kernel notices the loss of the others by itself
 _MOST_IN_A_CYCLE = 10  # of one kind of signal, for one train; a flood must not reach the kernel
 _POLL_S = 0.05
@@ -133,7 +135,7 @@ class Gateway(Node):
             super()._send(train, signal)
         else:
             self._over_the_rate += 1
-            if isinstance(signal, TrainInputs | Odometry):  # states: the last one must arrive
+            if isinstance(signal, _STATES):
                 self._held_back[key] = signal
 
     def _on_link_change(self) -> None:

@@ -93,7 +93,10 @@ class LinkEnd:
 
     def _pass_on(self) -> None:
         for chunk in self.inward.arrived(monotonic_us()):
-            self._step(Received(chunk))
+            try:
+                self._step(Received(chunk))
+            except (ArithmeticError, LookupError, ValueError) as error:
+                self.profile.reject(f"it holds an unusable value: {error!r}")
         for chunk in self.outward.arrived(monotonic_us()):
             if self._opened_at is not None:
                 self.volume.chunks_out += 1

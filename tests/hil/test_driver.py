@@ -209,3 +209,14 @@ def test_train_data_from_the_vehicle_are_validated_at_standstill():
     assert (applied["t"], applied["service"]) == (10, True)
     assert record.state_at(released["t"])["true_kmh"] == 0
     assert (record.last["permitted_kmh"], record.last["true_kmh"] > 10) == (20, True)
+
+
+def test_an_order_to_drive_back_holds_through_the_entry_into_rv():
+    line = {
+        "signals": [{"id": "S1", "at_m": 800, "aspect": "stop"}],
+        "reversing_areas": [{"from_m": 700, "to_m": 810, "distance_m": 500, "kmh": 30}],
+    }
+    record = run(200, line, events=[{"on_standstill": True, "driver": {"drive_m": -200}}])
+    furthest_m = max(state["true_m"] for state in record.of("state"))
+    assert record.modes[-1] == "RV"
+    assert record.last["true_m"] == pytest.approx(furthest_m - 200, abs=2)

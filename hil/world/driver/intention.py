@@ -59,7 +59,7 @@ class Intention:
 
     def on_mode(self, mode: Mode) -> None:
         previous, self._mode = self._mode, mode
-        if mode in (Mode.TR, Mode.RV):
+        if mode is Mode.TR or (mode is Mode.RV and not self._has_reversed):
             self._goal_m = None
         if mode is Mode.RV:
             self._is_told_to_stay = self._awaits_order = False
