@@ -29,6 +29,10 @@ class OdometryUnit(Component):
         last, self._last = self._last or reading, reading
         turned_m = reading.distance_m - last.distance_m
         elapsed = (reading.measured_us - last.measured_us) / SECOND
+        if reading.speed_mps * last.speed_mps < 0:  # it turned round unseen, and may have erred
+            unseen_m = max(abs(reading.speed_mps), abs(last.speed_mps)) * abs(elapsed)
+            self._over_m += unseen_m
+            self._under_m += unseen_m
         if self._has_radar or reading.may_slip or reading.may_slide:
             speed, speed_error = self._fuse(last, reading, turned_m)
             elapsed = max(elapsed, 0.0)
