@@ -7,10 +7,22 @@ import pytest
 import yaml
 
 from hil.devices.impairment import Impairment, LinkFault
+from hil.devices.signals import OdometerReport
 from hil.links.link import Chunk
+from hil.profiles.profile import Received
+from hil.scenario.rig import device_from_options
 from tests.support.runs import cli, scenario
 
 ODOMETER = '{roles: [odometry], link: "loopback://a"}'
+ACME = """
+from hil.devices.signals import OdometerReport
+from hil.profiles.profile import Profile
+
+class Acme(Profile):
+    def on_chunk(self, now, chunk):
+        self.accept(now)
+        self.emit(OdometerReport(speed_mps=chunk.data[0]))
+"""
 
 
 def refusal(folder, devices, events=()):
@@ -103,3 +115,14 @@ def test_corruption_flips_one_bit():
 def test_a_delay_holds_for_its_time_only():
     delays = {got: at - got for at, got in passed_through(LinkFault(delay_ms=40, for_s=1))}
     assert (delays[0], delays[999], delays[1000]) == (40, 40, 0)
+
+
+def test_another_package_adds_a_profile_through_an_entry_point(tmp_path, monkeypatch):
+    (tmp_path / "acme_profile.py").write_text(ACME)
+    (package := tmp_path / "acme-1.dist-info").mkdir()
+    (package / "METADATA").write_text("Name: acme\nVersion: 1\n")
+    (package / "entry_points.txt").write_text("[etcs_hil.profiles]\nacme = acme_profile:Acme\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    _, profile = device_from_options("loopback:", "acme", ["odometry"]).open_parts()
+    assert profile.step(7, Received(Chunk(b"\x05"))) == [OdometerReport(speed_mps=5)]
+    assert profile.heard_at == 7
