@@ -1,5 +1,6 @@
 """What every profile does. It is pure: chunks and signals go in, signals and chunks come out."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -70,7 +71,7 @@ class NoSettings(Struct, frozen=True):
     pass
 
 
-class Profile(Component):
+class Profile(Component, ABC):
     """Adds a handler for each outgoing signal that it can carry, and emits the incoming ones.
 
     `now` is this end's own clock, which runs before the run does. No received bytes may make it
@@ -93,8 +94,9 @@ class Profile(Component):
         self.train = port.trains[0]  # of the signal being handled
         self.handlers = {Received: self._on_received, Connected: self.on_connected}
 
+    @abstractmethod
     def on_chunk(self, now: int, chunk: Chunk) -> None:
-        raise NotImplementedError
+        """Calls `accept` or `reject` for each frame in it."""
 
     def on_connected(self, now: int, connected: Connected) -> None:
         """Nothing, for a profile without state."""

@@ -1,6 +1,7 @@
 """What the profiles of odometers that speak in lines of text share."""
 
 import re
+from abc import abstractmethod
 
 from hil.links.link import Chunk, Medium
 from hil.profiles.profile import Connected, Port, Profile, SettingsError
@@ -19,9 +20,9 @@ class LineProfile(Profile):
         self._pending = b""
         self._is_overlong = False
 
+    @abstractmethod
     def on_line(self, now: int, line: bytes) -> None:
         """It has no ending, and may be empty."""
-        raise NotImplementedError
 
     def on_connected(self, now: int, connected: Connected) -> None:
         self._pending, self._is_overlong = b"", False
