@@ -52,6 +52,10 @@ class Binder:
             path = path[:-1]
         raise InputError(f"{self._places[path]}: {cause}")
 
+    def place_at(self, path: KeyPath, source: KeyPath) -> None:
+        """Errors in a derived value are placed at the one that it was derived from."""
+        self._places[path] = self._places[source]
+
     def _bind(self, document: Document, node: yaml.Node, kind: inspect.Type, path: KeyPath) -> Any:
         self._places[path] = document.place(node)
         if len(self._places) > _MOST_VALUES:
