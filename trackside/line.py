@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from enum import StrEnum
 from typing import Annotated, Literal, TypeVar
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, field
 
 from etcs.national_values import DEFAULT_VALUES, Kmh, NationalValues
 from etcs.steps import Steps
 from etcs.terms import RADIO_LEVELS, Level, Reaction, etcs_identity
 from trackside import features
+from trackside.gnss import BalisePattern, Gnss
 from trackside.places import Country, Direction, GroupList, Identity, Length, Stretch, Timeout
 from trackside.places import Name as Name
 from trackside.places import Place as Place
@@ -18,6 +19,7 @@ from trackside.places import Place as Place
 _Byte = Annotated[int, Meta(ge=0, le=255)]
 _Seconds = Annotated[int, Meta(ge=0, le=254)]
 _Marker = Annotated[int, Meta(ge=0, le=63)]
+_Accuracy = Annotated[float, Meta(ge=0, le=63)]
 _StopOrGo = Literal["stop", "go", "signal"]
 # Raw values in wire order: one mapping, or where names repeat, a list of mappings and pairs.
 PacketFields = dict[str, int] | tuple[dict[str, int] | tuple[str, int], ...]
@@ -36,7 +38,7 @@ class BaliseGroup(Struct, frozen=True):
     balises: Annotated[int, Meta(ge=1, le=8)] = 2
     spacing_m: Annotated[float, Meta(ge=0.5, le=12)] = 3
     linked: bool = True
-    location_accuracy_m: Annotated[float, Meta(ge=0, le=63)] = 5
+    given_accuracy_m: _Accuracy | None = field(default=None, name="location_accuracy_m")
     link_reaction: Reaction = Reaction.SERVICE_BRAKE
     misplaced_m: Place = 0  # how far from `at_m` it really lies
     virtual: bool = False
@@ -48,6 +50,12 @@ class BaliseGroup(Struct, frozen=True):
     cover_marker: _Marker | None = None
     cover_orders: tuple[CoverOrder, ...] = ()
     packets: tuple[PacketFields, ...] = ()
+
+    @property
+    def location_accuracy_m(self) -> float:
+        """Q_LOCACC. A virtual group lies where it is said to; its reader adds the error."""
+        default_m = 0 if self.virtual else 5
+        return default_m if self.given_accuracy_m is None else self.given_accuracy_m
 
     @property
     def nominal(self) -> Direction:
@@ -185,6 +193,8 @@ class Line(Struct, frozen=True):
     suitability: tuple[features.Suitability, ...] = ()
     kilometres: tuple[features.KilometreStep, ...] = ()
     texts: tuple[features.Text, ...] = ()
+    balise_patterns: tuple[BalisePattern, ...] = ()  # loading turns them into groups
+    gnss: Gnss = Gnss()
 
     @property
     def first_area(self) -> LevelBorder:

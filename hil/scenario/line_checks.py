@@ -8,6 +8,7 @@ from etcs.national_values import NationalValues, UnrepresentableValue, to_packet
 from etcs.terms import Level
 from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.checks import Checks, check_steps, off_line
+from hil.scenario.gnss_checks import GnssChecks
 from trackside.balises.by_hand import read_packet
 from trackside.balises.messages import GroupMessage
 from trackside.description import table
@@ -33,6 +34,7 @@ _WITHOUT_LINKING = (Level.L0, Level.NTC)
 
 def check_line(binder: Binder, line: Line) -> None:
     _LineChecks(binder, line).run()
+    GnssChecks(binder, line).run()
 
 
 def rbc_order_fault(order: RbcOrder, line: Line) -> str | None:

@@ -12,6 +12,7 @@ from hil.scenario import by_hand
 from hil.scenario.actions import BaliseAction, RbcAction
 from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.checks import Checks, check_steps
+from hil.scenario.gnss_checks import with_patterns_laid
 from hil.scenario.line_checks import check_line, rbc_order_fault
 from hil.scenario.model import ACTIONS, SUBJECTS, TRIGGERS, Event, Expectation, Scenario, named
 from hil.world.driver import menus
@@ -25,6 +26,7 @@ from trackside.rbc.rbc import RbcOrder
 def load_scenario(path: Path) -> Scenario:
     binder = Binder(included=[Line])
     scenario = binder.load(path, Scenario)
+    scenario = structs.replace(scenario, line=with_patterns_laid(binder, scenario.line))
     _Checks(binder, scenario).run()
     return structs.replace(scenario, name=scenario.name or path.stem)
 
