@@ -6,6 +6,7 @@ from etcs.entries import Entry, ModeEntry, RadioEntry
 from etcs.terms import Mode
 from hil.record.entries import RECORDED_LEVELS, StateEntry
 from hil.record.history import History, Moment
+from hil.record.virtual_balises import VirtualBaliseEntry
 from hil.scenario.model import Expectation
 
 INCONCLUSIVE = "inconclusive"  # it opens the detail of a check that the host has spoilt
@@ -82,6 +83,10 @@ class ExpectationCheck:
         expected, history = self._expected, self._history
         if expected.message is not None:
             return isinstance(entry, RadioEntry) and entry.message == expected.message
+        if expected.virtual_balise:
+            return (
+                isinstance(entry, VirtualBaliseEntry) and entry.integrity is expected.virtual_balise
+            )
         if expected.condition is not None:
             is_change = isinstance(entry, ModeEntry) and entry.condition == expected.condition
             return is_change and history.mode is expected.mode
@@ -119,6 +124,7 @@ class ExpectationCheck:
             (expected.brake, "{} brake"),
             (expected.message, "message {}"),
             (expected.standstill or None, "standstill"),
+            (expected.virtual_balise, "{} virtual balise"),
             (expected.after_s, "after {:.10g} s"),
             (expected.by_s, "by {:.10g} s"),
             (expected.from_m, "from {:.10g} m"),
@@ -150,6 +156,9 @@ class ExpectationCheck:
         elif self._expected.level:
             nothing = "no level"
             events = [f"level {e.to} at {at}" for at, e in history.levels.items if e.to is not None]
+        elif self._expected.virtual_balise:
+            nothing = "no virtual group was passed"
+            events = [f"{count} {kind}" for kind, count in history.detections.counts.items()]
         elif self._expected.text:
             nothing, events = "no text", list(map(repr, self._texts))
         else:

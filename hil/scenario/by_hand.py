@@ -14,7 +14,7 @@ from hil.scenario.actions import BaliseAction, Fields, RbcAction
 from hil.scenario.binding import KeyPath
 from hil.scenario.scalars import folded
 from hil.scenario.text import parse_hex
-from hil.world.air_gap import TelegramOrder
+from hil.world.balises import TelegramOrder
 from trackside.balises import packing
 from trackside.line import BaliseGroup, Line
 from trackside.rbc.rbc import MessageOrder

@@ -21,6 +21,9 @@ class SwitchedGroups:
     def follow(self, way: WayAhead) -> None:
         self._signalling.follow(way)
 
+    def end_passage(self) -> None:
+        self._passage = None
+
     def pass_over(self, group: BaliseGroup, index: int, direction: Direction) -> Telegram:
         """A group keeps its message from the first balise of a passage to the last."""
         if self._passage != (group, direction):

@@ -36,6 +36,8 @@ class Linking:
         self.expected: list[Link] = []
         self.missed_in_a_row = 0
         self.repositioned: Link | None = None  # its window is still watched (3.16.2.7.2)
+        self.tolerances: dict[int, float] = {}  # of the virtual balise reader, for its groups
+        self.closed_windows: list[int] = []  # as that reader was last told
         self._failed: set[int] = set()  # since the LRBG, so that none is reacted to twice
 
     def replace(self, links: list[Link], lrbg: int, antenna: Front) -> None:
@@ -45,8 +47,12 @@ class Linking:
             link
             for link in ahead
             if (link.is_for_repositioning or link.identity not in self._failed)
-            and not link.is_behind(antenna)
+            and not self.is_overdue(link, antenna)
         ]
+
+    def is_overdue(self, link: Link, antenna: Front) -> bool:
+        """It can no longer be reported inside its window."""
+        return link.is_behind(antenna, self.tolerances.get(link.identity, 0.0))
 
     def announces(self, identity: int) -> bool:
         return any(link.identity == identity for link in self.expected)

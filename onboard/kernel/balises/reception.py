@@ -3,7 +3,7 @@
 from etcs.language.content import BOTH_DIRECTIONS, NOMINAL
 from etcs.signals import BaliseRead
 from etcs.terms import MODES_WITH_AUTHORITY, SYSTEM_VERSION, Mode, Reaction, modes, split_identity
-from onboard.kernel.balises import content
+from onboard.kernel.balises import content, windows
 from onboard.kernel.balises.linking import Link
 from onboard.kernel.balises.passage import Balise, Passage, interpret
 from onboard.kernel.position import Front
@@ -33,11 +33,13 @@ def supervise(ob: OnBoard) -> None:
         _evaluate(ob, passage)
     if ob.linking.expected and ob.collector.open is None:
         antenna = ob.position.place(settled)
-        while ob.linking.expected and ob.linking.expected[0].is_behind(antenna):
+        while ob.linking.expected and ob.linking.is_overdue(ob.linking.expected[0], antenna):
             if _uses_linking(ob):
                 _miss_expected(ob, "not found in its expectation window")
             else:
                 ob.linking.fail_next()
+    if ob.linking.tolerances:
+        windows.tell_reader(ob, uses_linking=_uses_linking(ob))
 
 
 def _is_covered(ob: OnBoard, balise: Balise) -> bool:

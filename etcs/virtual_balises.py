@@ -1,0 +1,43 @@
+"""The signals of the virtual balise reader. Places are metres along the line."""
+
+from msgspec import Struct
+
+from etcs.component import Signal
+
+
+class GnssFix(Signal, frozen=True):
+    """GNSS receiver to reader, every cycle: where the balise antenna is. None: there is no fix."""
+
+    measured_us: int
+    place_m: float | None
+    protection_level_m: float | None
+
+
+class VirtualBalise(Struct, frozen=True):
+    place_m: float
+    user_bits: bytes  # empty: the stored telegram is damaged
+
+
+class VirtualGroup(Struct, frozen=True):
+    identity: int
+    linked: bool
+    balises: tuple[VirtualBalise, ...]  # by rising place
+
+
+class VirtualGroups(Signal, frozen=True):
+    """Track database to reader, on each change: the groups around the train."""
+
+    groups: tuple[VirtualGroup, ...]
+
+
+class ReaderTolerance(Signal, frozen=True):
+    """Reader to kernel: the linked groups that it holds, and how far off it may report them."""
+
+    groups: tuple[int, ...]
+    tolerance_m: float
+
+
+class ExpectationWindows(Signal, frozen=True):
+    """Kernel to reader, on each change: those of its groups that are not expected here."""
+
+    closed: tuple[int, ...]
