@@ -61,10 +61,9 @@ def play(
     rig = load_rig(rig_path, scenario) if rig_path else Rig() if realtime else None
     if cause := event_fault(scenario, rig):
         raise InputError(f"{path}: {cause}")
-    if any(event.gnss for event in scenario.events):
-        click.echo(
-            "warning: gnss events do nothing: virtual balises are read as physical", err=True
-        )
+    has_virtual = any(group.virtual for group in scenario.line.balise_groups)
+    if not has_virtual and any(event.gnss for event in scenario.events):
+        click.echo("warning: gnss events do nothing: the line has no virtual group", err=True)
 
     received: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -27,11 +27,12 @@ from etcs.signals import (
     TrainDataChange,
     TrainInputs,
 )
+from etcs.virtual_balises import ExpectationWindows, GnssFix, ReaderTolerance, VirtualGroups
 from hil.devices.signals import OdometerReport, ReferenceMotion
 from onboard.dmi import Touch
 from trackside.rbc.rbc import SignalOrder
 
-Role = Literal["odometry", "dmi", "tiu", "btm", "rtm", "rbc", "kernel"]
+Role = Literal["odometry", "dmi", "tiu", "btm", "vbr", "rtm", "rbc", "kernel"]
 Kinds = frozenset[type[Signal]]
 
 
@@ -52,13 +53,16 @@ INTERFACES: Mapping[Role, Interface] = {
         [BrakeCommand, DeskSwitches, TrackConditionOrder],
         [TrainInputs, TrainDataChange, EquipmentFault]),
     "btm": _interface([AirGap, Odometry], [BaliseRead]),
+    "vbr": _interface(
+        [GnssFix, VirtualGroups, ExpectationWindows, Odometry],
+        [BaliseRead, ReaderTolerance, Notice]),
     "rtm": _interface([RadioRequest, FrameToTrain], [RadioIndication, FrameFromTrain, Notice]),
     "rbc": _interface([FrameToRbc, BlockOccupancy, SignalOrder], [FrameFromRbc]),
     "kernel": _interface(
         [Odometry, TrainInputs, BaliseRead, RadioIndication, DriverInput, TrainDataChange,
-         EquipmentFault],
+         EquipmentFault, ReaderTolerance],
         [BrakeCommand, Display, RadioRequest, ModeChange, AcceptedMessage, Notice, KernelPosition,
-         TrackConditionOrder]),
+         TrackConditionOrder, ExpectationWindows]),
 }
 # fmt: on
 

@@ -12,6 +12,7 @@ from hil.record.entries import (
     StateEntry,
     TrackConditionEntry,
 )
+from hil.record.virtual_balises import Detections, VirtualBaliseEntry
 
 _MOST_STATES = 3000
 _MOST_LISTED = 2000
@@ -59,6 +60,7 @@ class History:
         self.brakes = Listing[BrakeEntry](self.timeline)
         self.messages = Listing[BaliseEntry | RadioEntry]()
         self.others = Listing[Entry](self.timeline)
+        self.detections = Detections()
         self._spacing_s = duration_s / _MOST_STATES
 
     @property
@@ -79,6 +81,10 @@ class History:
         elif isinstance(entry, BrakeEntry):
             self.service, self.emergency = entry.service, entry.emergency
             self.brakes.add(moment, entry)
+        elif isinstance(entry, VirtualBaliseEntry):
+            self.detections.add(entry)
+            if entry.integrity != "nominal":
+                self.others.add(moment, entry)
         elif isinstance(entry, BaliseEntry | RadioEntry):
             self.messages.add(moment, entry)
         elif isinstance(entry, NoteEntry | EventEntry | TrackConditionEntry | LinkEntry):

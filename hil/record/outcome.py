@@ -32,7 +32,9 @@ class _TrainOutcome:
         self.is_towed = any(e.tow and scenario.train_of(e) == train.id for e in scenario.events)
 
     def findings(self, *, is_complete: bool, odometer: str | None) -> list[Finding]:
-        is_excused = self.tests_a_position_error and self.position.first_breach is not None
+        tests_gnss = bool(self.expectations) and self.history.detections.has_misled
+        is_tested = self.tests_a_position_error or tests_gnss
+        is_excused = is_tested and self.position.first_breach is not None
         return [
             *(check.finding(is_complete=is_complete) for check in self.expectations),
             self.position.finding(is_excused=is_excused, odometer=odometer),
@@ -117,6 +119,7 @@ class Outcome:
                     "levels": history.known_levels,
                     "end_m": history.moment.place_m,
                     "top_kmh": history.top_kmh,
+                    **history.detections.summary(),
                 }
                 for name, history in self.histories.items()
             },

@@ -14,11 +14,12 @@ from etcs.language.codec import TRACK_TO_TRAIN
 from etcs.language.explanation import Row
 from etcs.terms import etcs_identity
 from hil.devices.entries import LinkEntry
-from hil.record import charts, rig_charts
+from hil.record import charts, rig_charts, stanford
 from hil.record.entries import EventEntry, LevelEntry, TrackConditionEntry
 from hil.record.history import History, Moment
 from hil.record.messages import MessageReader
 from hil.record.outcome import Outcome
+from hil.record.virtual_balises import VirtualBaliseEntry
 from trackside.line import Line
 
 _TRAINS_SHOWN = 10
@@ -55,6 +56,7 @@ def render(outcome: Outcome) -> str:
             "distance_chart": history.states
             and charts.over_distance(history, outcome.scenario.line),
             "time_chart": history.states and charts.over_time(history),
+            "stanford": history.detections.plotted and stanford.diagram(history.detections),
             "timeline": [_Step(at, *_describe(entry)) for at, entry in history.timeline],
             "messages": _messages(history, outcome.scenario.line),
         }
@@ -102,6 +104,8 @@ def _describe(entry: Entry) -> tuple[str, str]:
             return "brake", f"{'emergency' if entry.emergency else 'service'} brake: {entry.reason}"
         case EventEntry():
             return "event", f"{entry.action} {_as_yaml(entry.values)}"
+        case VirtualBaliseEntry():
+            return "gnss", str(entry)
         case LinkEntry():
             return "link", f"{entry.device} is {entry.state}: {entry.cause or entry.link}"
     assert isinstance(entry, NoteEntry)

@@ -11,11 +11,13 @@ from hil.devices.device import Device
 from hil.devices.odometer.stand_in import OdometerShell
 from hil.record.observer import Observer
 from hil.record.timing.stopwatch import Stopwatch
+from hil.record.virtual_balises import DetectionJudge
 from hil.scenario.director import Director
 from hil.scenario.model import Scenario
 from hil.world.air_gap import Antenna
 from hil.world.driver.driver import Driver
 from hil.world.follower import Follower
+from hil.world.gnss import GnssReceiver, TrackDatabase
 from hil.world.radio import Channel
 from hil.world.sensors import TrainDetection, WheelSensor
 from hil.world.train import Train
@@ -27,12 +29,13 @@ from onboard.kernel.kernel import Kernel
 from onboard.odometry import OdometryUnit
 from onboard.rtm import RadioModule
 from onboard.tiu import TrainInterface
+from onboard.vbr import VirtualBaliseReader
 from trackside.lineside import Lineside
 from trackside.rbc.rbc import Rbc
 
 BENCH = "bench"  # the role of the process that keeps the record
 STOPWATCH = "stopwatch"  # what that process also does in a live run
-ROLES = (BENCH, "world", "kernel", "btm", "odometry", "rtm", "tiu", "dmi", "rbc")
+ROLES = (BENCH, "world", "kernel", "btm", "vbr", "odometry", "rtm", "tiu", "dmi", "rbc")
 
 
 @dataclass(eq=False)
@@ -117,6 +120,11 @@ def _equipment(
     yield "world", lambda: WheelSensor(train, _random(scenario, "wheel", train.id))
     yield "world", lambda: TrainDetection(train, line)
     yield "world", lambda: Channel(line, train.start_m)
+    if any(group.virtual for group in line.balise_groups):
+        yield BENCH, lambda: DetectionJudge(train.id, line)
+        yield "world", lambda: TrackDatabase(train, line)
+        yield "world", lambda: GnssReceiver(train, line, _random(scenario, "gnss", train.id))
+        yield "vbr", lambda: VirtualBaliseReader(line.gnss.alert_limit_m)
     yield "btm", Btm
     yield "kernel", lambda: Kernel(engine, train)
     yield "odometry", lambda: OdometryUnit(*train.odometry.claims)

@@ -4,7 +4,6 @@ from typing import Annotated, Any, Literal, get_type_hints
 
 from msgspec import Meta, Struct, defstruct
 
-from etcs.component import Signal
 from etcs.dmi import Button
 from etcs.signals import TrainDataChange
 from hil.world.driver.menus import FORM_FIELDS
@@ -42,10 +41,6 @@ class RbcAction(RbcOrder, frozen=True, omit_defaults=True):
     @property
     def order(self) -> RbcOrder:
         return RbcOrder(**{name: getattr(self, name) for name in RbcOrder.__struct_fields__})
-
-
-class GnssChange(Signal, frozen=True):
-    protection_level_m: Annotated[float, Meta(ge=0, le=1e4)]
 
 
 # The items of the train data window, each optional, with the ranges of the train's own keys.

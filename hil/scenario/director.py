@@ -19,7 +19,7 @@ from hil.record.messages import MessageReader, first_value
 from hil.scenario import by_hand
 from hil.scenario.actions import BaliseAction, RbcAction, TrainDataAction
 from hil.scenario.model import ACTIONS, TRIGGERS, Event, Scenario, named
-from hil.world.air_gap import BaliseFault
+from hil.world.balises import BaliseFault
 from hil.world.vehicle import TrueMotion
 
 _Happening = tuple[str, object]  # a trigger's key and value

@@ -6,12 +6,14 @@ from msgspec import Meta, Struct
 
 from etcs.terms import Level, Mode
 from hil.devices.impairment import LinkFault
-from hil.scenario.actions import BaliseAction, GnssChange, RbcAction, TrainDataAction
+from hil.scenario.actions import BaliseAction, RbcAction, TrainDataAction
 from hil.world.driver.orders import DriverOrder
+from hil.world.gnss import GnssChange
 from hil.world.radio import RadioFault, RadioSettings
 from hil.world.sensors import OdometryFault
 from hil.world.train import Train
 from hil.world.vehicle import Tow
+from trackside.gnss import Integrity
 from trackside.line import Line, Name, Place
 from trackside.rbc.rbc import SignalOrder
 
@@ -19,7 +21,7 @@ Time = Annotated[float, Meta(ge=0, le=1e9)]
 MessageNumber = Annotated[int, Meta(ge=0, le=255)]
 TRIGGERS = ("at_s", "at_m", "on_message", "on_mode", "on_standstill")
 ACTIONS = tuple("driver radio balise odometry signal rbc gnss tow train_data link".split())
-SUBJECTS = ("mode", "level", "brake", "message", "text", "standstill")
+SUBJECTS = ("mode", "level", "brake", "message", "text", "standstill", "virtual_balise")
 
 
 def named(item: Struct, keys: tuple[str, ...]) -> dict[str, Any]:
@@ -57,6 +59,7 @@ class Expectation(Struct, frozen=True, omit_defaults=True):
     message: MessageNumber | None = None
     text: Annotated[str, Meta(min_length=1, max_length=255)] | None = None
     standstill: bool = False
+    virtual_balise: Integrity | None = None
     train: Name | None = None
     after_s: Time | None = None
     by_s: Time | None = None

@@ -21,8 +21,10 @@ from etcs.signals import (
 )
 from etcs.terms import Mode
 from etcs.units import MILLISECOND
+from etcs.virtual_balises import ReaderTolerance
 from onboard.kernel import brakes, outputs, protection, speed_supervision
 from onboard.kernel.balises import reception as balises
+from onboard.kernel.balises import windows
 from onboard.kernel.dialogue import interaction
 from onboard.kernel.information import geography, national, orders, routing
 from onboard.kernel.modes import switching
@@ -114,6 +116,7 @@ class Kernel(Component):
             TrainInputs: self._on_train_inputs,
             ColdMovement: self._on_cold_movement,
             BaliseRead: self._in_service(balises.on_balise),
+            ReaderTolerance: lambda now, reader: windows.on_tolerance(self._ob, reader),
             RadioIndication: self._in_service(radio.on_indication),
             DriverInput: self._in_service(interaction.on_input),
             EquipmentFault: self._in_service(_fail),

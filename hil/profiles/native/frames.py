@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple, Protocol
 
 from msgspec import Meta
 
-from etcs import dmi, signals
+from etcs import dmi, signals, virtual_balises
 from etcs.component import Signal
 from hil.devices.signals import OdometerReport, ReferenceMotion
 from hil.links.link import Chunk
@@ -57,6 +57,10 @@ NUMBERS: Mapping[type[Signal], int] = {
     signals.AcceptedMessage: 24,
     signals.Notice: 25,
     signals.KernelPosition: 26,
+    virtual_balises.GnssFix: 27,
+    virtual_balises.VirtualGroups: 28,
+    virtual_balises.ReaderTolerance: 29,
+    virtual_balises.ExpectationWindows: 30,
 }
 
 
