@@ -8,7 +8,17 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from etcs.national_values import Kmh
-from trackside.places import Country, Direction, GroupList, Length, Place, Spot, Stretch, Timeout
+from trackside.places import (
+    Country,
+    Direction,
+    GroupList,
+    Length,
+    Name,
+    Place,
+    Spot,
+    Stretch,
+    Timeout,
+)
 
 # fmt: off
 CantDeficiency = Literal[80, 100, 130, 150, 165, 180, 210, 225, 245, 275, 300]
@@ -42,28 +52,33 @@ class SpeedStep(Struct, frozen=True):
     kmh: Kmh
     categories: Annotated[tuple[CategorySpeed, ...], Meta(max_length=14)] = ()
     train_length_delay: bool = True
+    track: Name | None = None
 
 
 class GradientStep(Struct, frozen=True):
     from_m: Place
     permille: Permille
+    track: Name | None = None
 
 
 class TractionStep(Struct, frozen=True):
     from_m: Place
     voltage: Voltage
     system: Country = 0  # NID_CTRACTION
+    track: Name | None = None
 
 
 class CurrentStep(Struct, frozen=True):
     from_m: Place
     amperes: Annotated[int, Meta(ge=0, le=10_000, multiple_of=10)] | None
+    track: Name | None = None
 
 
 class KilometreStep(Struct, frozen=True):
     from_m: Place
     position_m: Annotated[int, Meta(ge=0, le=9_999_999)] | None
     rising: bool = True
+    track: Name | None = None
 
 
 class ModeArea(Stretch, frozen=True, kw_only=True):

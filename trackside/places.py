@@ -22,13 +22,18 @@ class Direction(StrEnum):
     def sign(self) -> int:
         return 1 if self is Direction.UP else -1
 
+    @property
+    def opposite(self) -> "Direction":
+        return Direction.DOWN if self is Direction.UP else Direction.UP
+
 
 class Stretch(Struct, frozen=True, kw_only=True):
-    """With no direction, it holds for both."""
+    """With no direction, it holds for both. With no track, it holds for all of a layout."""
 
     from_m: Place
     to_m: Place
     direction: Direction | None = None
+    track: Name | None = None
 
     @property
     def ends_m(self) -> tuple[float, float]:
@@ -38,6 +43,7 @@ class Stretch(Struct, frozen=True, kw_only=True):
 class Spot(Struct, frozen=True, kw_only=True):
     at_m: Place
     direction: Direction | None = None
+    track: Name | None = None
 
     @property
     def ends_m(self) -> tuple[float, float]:

@@ -1,0 +1,1 @@
+"""Tracks beyond a plain line: sections, points, and the ways over them."""
