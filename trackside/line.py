@@ -1,4 +1,4 @@
-"""A plain line, as its engineering data. docs/line.md explains each key."""
+"""A line, as its engineering data. docs/line.md explains each key."""
 
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -12,6 +12,7 @@ from etcs.steps import Steps
 from etcs.terms import RADIO_LEVELS, Level, Reaction, etcs_identity
 from trackside import features
 from trackside.gnss import BalisePattern, Gnss
+from trackside.layout.model import Layout
 from trackside.places import Country, Direction, GroupList, Identity, Length, Stretch, Timeout
 from trackside.places import Name as Name
 from trackside.places import Place as Place
@@ -50,6 +51,7 @@ class BaliseGroup(Struct, frozen=True):
     cover_marker: _Marker | None = None
     cover_orders: tuple[CoverOrder, ...] = ()
     packets: tuple[PacketFields, ...] = ()
+    track: Name | None = None
 
     @property
     def location_accuracy_m(self) -> float:
@@ -105,6 +107,7 @@ class LineSignal(Struct, frozen=True):
     end_timer: EndTimer | None = None
     overlap: Overlap | None = None
     loa: LimitOfAuthority | None = None
+    track: Name | None = None
 
 
 class LevelBorder(Struct, frozen=True):
@@ -193,6 +196,7 @@ class Line(Struct, frozen=True):
     suitability: tuple[features.Suitability, ...] = ()
     kilometres: tuple[features.KilometreStep, ...] = ()
     texts: tuple[features.Text, ...] = ()
+    layout: Layout | None = None
     balise_patterns: tuple[BalisePattern, ...] = ()  # loading turns them into groups
     gnss: Gnss = Gnss()
 

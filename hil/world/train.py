@@ -9,6 +9,7 @@ from etcs.terms import Level
 from onboard.accuracy import DISTANCE_PERCENT
 from onboard.fusion import MOST_CREEP_PERCENT
 from onboard.train_data import TrainData
+from trackside.layout.model import Call, RouteName
 from trackside.line import Name, Place
 
 Scale = Annotated[float, Meta(gt=0, le=10)]
@@ -49,6 +50,8 @@ class Train(TrainData, frozen=True, kw_only=True):
     powered: bool = True
     auto_start: bool = True
     level: Level | None = None  # that the driver enters; None: the line's
+    track: Name | None = None  # of a layout: the track or the section at `start_m`
+    itinerary: tuple[RouteName | Call, ...] = ()
 
     def front_m(self, cab_a_m: float, cab: Cab) -> float:
         """The place of the end with that cab."""
