@@ -6,6 +6,7 @@ from random import Random
 from etcs.component import Component, Tick
 from etcs.euroradio import connection as euroradio
 from etcs.euroradio.connection import ESTABLISHMENT_TIMEOUT, Reason, SafeConnection
+from etcs.euroradio.keys import HeldKeys, KeyOrder
 from etcs.signals import (
     FrameFromTrain,
     FrameToTrain,
@@ -20,23 +21,28 @@ from etcs.units import NEVER
 class RadioModule(Component):
     """`keys` holds the KMAC for each RBC. A call has the number of its connection."""
 
-    def __init__(self, engine: int, keys: Mapping[int, bytes], random: Random) -> None:
+    def __init__(
+        self, engine: int, keys: Mapping[int, bytes], random: Random, *, zero_macs: bool = False
+    ) -> None:
         super().__init__()
         self._engine = engine
-        self._keys = keys
+        self._keys = HeldKeys("train", keys)
+        self._has_zero_macs = zero_macs
         self._random = random
         self._calls: dict[int, SafeConnection] = {}
         self._deadlines: dict[int, int] = {}
         self.handlers = {
             RadioRequest: self._on_request,
             FrameToTrain: self._on_frame,
+            KeyOrder: lambda _, order: self._keys.obey(order),
             Tick: self._on_tick,
         }
 
     def _on_request(self, now: int, request: RadioRequest) -> None:
         call = request.connection
         if request.primitive is Primitive.CONNECT:
-            safe = SafeConnection(self._engine, self._keys.get, self._random.randbytes(8))
+            nonce, zero_macs = self._random.randbytes(8), self._has_zero_macs
+            safe = SafeConnection(self._engine, self._keys.get, nonce, zero_macs=zero_macs)
             self._calls[call], self._deadlines[call] = safe, now + ESTABLISHMENT_TIMEOUT
             self.due = min(self._deadlines.values())
             au1 = safe.initiate(request.rbc)

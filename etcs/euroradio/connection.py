@@ -102,7 +102,7 @@ class _Refusal(Exception):
         self.reason = reason
 
 
-_ETY_RBC, _ETY_ENGINE = 0b001, 0b010
+_ETY_INFILL_UNIT, _ETY_RBC, _ETY_ENGINE = 0b000, 0b001, 0b010
 _SINGLE_DES_MAC_3 = 1
 _REASONS = {reason.value: reason for reason in Reason}
 
@@ -115,14 +115,36 @@ _AWAITED = {
 }
 
 
-def _type_of(sapdu: bytes) -> int | None:
+def type_of(sapdu: bytes) -> int | None:
     return sapdu[0] >> 1 & 0xF if sapdu else None
 
 
-class SafeConnection:
-    """The responder, until `initiate` makes it the initiator. `nonce` is its RA or RB."""
+def user_data(sapdu: bytes) -> bytes:
+    return sapdu[1:-BLOCK_BYTES] if type_of(sapdu) == Pdu.DT else b""
 
-    def __init__(self, identity: int, keys: KeyStore, nonce: bytes) -> None:
+
+def message_number(sapdu: bytes) -> int | None:
+    """NID_MESSAGE, if the SaPDU holds a message."""
+    return data[0] if (data := user_data(sapdu)) else None
+
+
+class SafeConnection:
+    """The responder, until `initiate` makes it the initiator. `nonce` is its RA or RB.
+
+    With `zero_macs` it sends zeros for MACs and checks none, which the standard does not allow.
+    """
+
+    def __init__(
+        self,
+        identity: int,
+        keys: KeyStore,
+        nonce: bytes,
+        *,
+        zero_macs: bool = False,
+        is_infill_unit: bool = False,
+    ) -> None:
+        self._has_zero_macs = zero_macs
+        self._own_type = _ETY_INFILL_UNIT if is_infill_unit else _ETY_RBC
         self._identity = identity
         self._keys = keys
         self._nonce = nonce
@@ -160,14 +182,14 @@ class SafeConnection:
     def _transport_released(self, sapdu: bytes) -> Released:
         self._state = _State.RELEASED
         reason = Reason.NETWORK_ERROR
-        if _type_of(sapdu) == Pdu.DI and len(sapdu) == 3:
+        if type_of(sapdu) == Pdu.DI and len(sapdu) == 3:
             reason = _REASONS.get((sapdu[1], sapdu[2] if sapdu[1] else 0), Reason.UNKNOWN)
         return Released(reason, b"", by_peer=True)
 
     def receive(self, sapdu: bytes) -> list[Event]:
         if self._state is _State.RELEASED:
             return []
-        if _type_of(sapdu) == Pdu.DI and len(sapdu) == 3:
+        if type_of(sapdu) == Pdu.DI and len(sapdu) == 3:
             return [self._transport_released(sapdu)]
         try:
             return [self._on_data(sapdu)] if self.is_open else self._on_authentication(sapdu)
@@ -176,7 +198,7 @@ class SafeConnection:
 
     def _on_authentication(self, sapdu: bytes) -> list[Event]:
         awaited, length, wrong_type, wrong_length = _AWAITED[self._state]
-        if _type_of(sapdu) != awaited:
+        if type_of(sapdu) != awaited:
             raise _Refusal(wrong_type)
         if len(sapdu) != length:
             raise _Refusal(wrong_length)
@@ -195,10 +217,10 @@ class SafeConnection:
         self._session_key = session_key(kmac, ra=self._nonce, rb=self._peer_nonce)
         self._state = _State.WFAU3
         unsent = self._peer_nonce + self._peer.to_bytes(3)
-        return [Transmit(self._signed(self._introduction(_ETY_RBC, Pdu.AU2), unsent))]
+        return [Transmit(self._signed(self._introduction(self._own_type, Pdu.AU2), unsent))]
 
     def _on_au2(self, sapdu: bytes) -> list[Event]:
-        kmac = self._meet_peer(sapdu, _ETY_RBC)
+        kmac = self._meet_peer(sapdu, _ETY_RBC, _ETY_INFILL_UNIT)
         self._session_key = session_key(kmac, ra=self._peer_nonce, rb=self._nonce)
         if not self._is_authentic(sapdu, self._nonce + self._identity.to_bytes(3)):
             raise _Refusal(Reason.WRONG_MAC_IN_AU2)
@@ -218,21 +240,21 @@ class SafeConnection:
         return [Established(self._peer)]
 
     def _on_data(self, sapdu: bytes) -> Event:
-        if _type_of(sapdu) in (Pdu.AU1, Pdu.AU2, Pdu.AU3, Pdu.AR):
+        if type_of(sapdu) in (Pdu.AU1, Pdu.AU2, Pdu.AU3, Pdu.AR):
             raise _Refusal(Reason.REPLAYED_AUTHENTICATION)
-        if _type_of(sapdu) != Pdu.DT:
+        if type_of(sapdu) != Pdu.DT:
             raise _Refusal(Reason.INVALID_FIELD)
         if not 2 + BLOCK_BYTES <= len(sapdu) < 0xFFFF:
             raise _Refusal(Reason.LENGTH_OF_DT)
         if not self._is_authentic(sapdu):
             return Discarded(Reason.WRONG_MAC)
         self._check_direction(sapdu)
-        return Received(sapdu[1:-BLOCK_BYTES])
+        return Received(user_data(sapdu))
 
-    def _meet_peer(self, sapdu: bytes, expected_type: int) -> bytes:
+    def _meet_peer(self, sapdu: bytes, *expected_types: int) -> bytes:
         """Take the peer's identity and nonce from AU1 or AU2, and return the KMAC."""
         self._peer, self._peer_nonce = int.from_bytes(sapdu[1:4]), sapdu[5:13]
-        if sapdu[0] >> 5 != expected_type:
+        if sapdu[0] >> 5 not in expected_types:
             raise _Refusal(Reason.INVALID_FIELD)
         if sapdu[4] != _SINGLE_DES_MAC_3:
             raise _Refusal(Reason.UNSUPPORTED_SAFETY_FEATURE)
@@ -255,6 +277,8 @@ class SafeConnection:
         return self._header(pdu, identity_type) + sender + self._nonce
 
     def _mac(self, destination: int, message: bytes) -> bytes:
+        if self._has_zero_macs:
+            return bytes(BLOCK_BYTES)
         addressed = destination.to_bytes(3) + message
         return cbc_mac(self._session_key, len(addressed).to_bytes(2) + addressed)
 
@@ -263,4 +287,5 @@ class SafeConnection:
         return sent + self._mac(self._peer, sent + unsent)
 
     def _is_authentic(self, sapdu: bytes, unsent: bytes = b"") -> bool:
-        return sapdu[-BLOCK_BYTES:] == self._mac(self._identity, sapdu[:-BLOCK_BYTES] + unsent)
+        expected = self._mac(self._identity, sapdu[:-BLOCK_BYTES] + unsent)
+        return self._has_zero_macs or sapdu[-BLOCK_BYTES:] == expected

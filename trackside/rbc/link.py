@@ -8,16 +8,19 @@ from etcs.component import Routed, Signal
 from etcs.entries import NoteEntry, RadioEntry, seconds
 from etcs.euroradio import connection as euroradio
 from etcs.euroradio.connection import SafeConnection
+from etcs.euroradio.keys import HeldKeys
 from etcs.language.codec import decode_message, encode_message, track_to_train, train_to_track
 from etcs.language.content import Message
 from etcs.language.quantities import T_TRAIN_UNIT, stamps_apart, time_stamp
 from etcs.language.wire import LanguageError
 from etcs.signals import FrameFromRbc, FrameToRbc, Primitive
 from etcs.terms import UNKNOWN_LRBG
-from etcs.units import SECOND
+from etcs.units import MILLISECOND, SECOND
 
 _REPEAT_AFTER = 3 * SECOND
 _NO_CALL = -1
+_HELD_UP = 50 * MILLISECOND
+_SLOWEST_CLOCK = 0.999  # a train's, against the RBC's: an assumption
 _T_TRAIN_END = 8 + 10 + 32  # it follows NID_MESSAGE and L_MESSAGE
 _T_TRAIN_MASK = (1 << 32) - 1
 
@@ -40,8 +43,12 @@ class TrainLink:
         keys: Mapping[int, bytes],
         random: Random,
         emit: Callable[[Signal], None],
+        *,
+        zero_macs: bool = False,
+        is_infill_unit: bool = False,
     ) -> None:
         self.rbc = rbc
+        self.keys = HeldKeys("trackside", keys)
         self.now = 0
         self.call = _NO_CALL
         self.has_session = False
@@ -49,13 +56,23 @@ class TrainLink:
         self.last_sent_at = 0
         self._train = train
         self._answer: Callable[[], SafeConnection] = lambda: SafeConnection(
-            rbc, keys.get, random.randbytes(8)
+            rbc,
+            self.keys.get,
+            random.randbytes(8),
+            zero_macs=zero_macs,
+            is_infill_unit=is_infill_unit,
         )
+        self._has_zero_macs = zero_macs
+        self._source = "riu" if is_infill_unit else "rbc"
         self._emit = emit
         self._speaks, self._hears = track_to_train(version), train_to_track(version)
         self._safe: SafeConnection | None = None
         self._engine: int | None = None
-        self._heard: tuple[int, int] | None = None  # the last T_TRAIN, and when it came
+        self._last_heard: int | None = None  # T_TRAIN
+        self._is_new_call = False  # no message has come on it
+        self._clock: tuple[int, int] | None = (
+            None  # a T_TRAIN that was not held up, and when it came
+        )
         self._last_stamp: int | None = None
         self._unacknowledged: dict[str, _Unacknowledged] = {}
 
@@ -63,6 +80,7 @@ class TrainLink:
         """The message in the frame, if it holds a consistent one. A new call ends the old."""
         if frame.primitive is Primitive.CONNECT:
             self.call, self._safe = frame.call, self._answer()
+            self._is_new_call = True
         if self._safe is None:
             return None
         message = None
@@ -71,7 +89,8 @@ class TrainLink:
                 case euroradio.Transmit(sapdu):
                     self._transmit(frame.primitive, sapdu)
                 case euroradio.Established(engine):
-                    self._engine = engine
+                    if not self._has_zero_macs:
+                        self._engine = engine
                 case euroradio.Received(data):
                     message = self._consistent(data)
                 case euroradio.Discarded(reason):
@@ -84,7 +103,7 @@ class TrainLink:
         return message
 
     def send(self, message: Message, *, acknowledged: bool = False) -> int | None:
-        if self._safe is None or not self._safe.is_open or self._heard is None:
+        if self._safe is None or not self._safe.is_open or self._clock is None:
             return None
         stamp = self._next_stamp()
         values = {"NID_LRBG": self.lrbg, **message.values, "T_TRAIN": stamp, "M_ACK": acknowledged}
@@ -130,12 +149,15 @@ class TrainLink:
         self.lrbg = UNKNOWN_LRBG
 
     def note(self, text: str) -> None:
-        self._emit(NoteEntry(seconds(self.now), self._train, "rbc", text))
+        self._emit(NoteEntry(seconds(self.now), self._train, self._source, text))
+
+    def _train_time(self, rate: float = 1) -> int:
+        """The train's clock was at least this far on when its message came (3.16.3.2.2)."""
+        stamp, heard_at = self._clock or (0, self.now)
+        return time_stamp(stamp + int((self.now - heard_at) * rate) // T_TRAIN_UNIT)
 
     def _next_stamp(self) -> int:
-        heard_stamp, heard_at = self._heard or (0, self.now)
-        # The train's clock was at least this far on when its message came (3.16.3.2.2).
-        stamp = time_stamp(heard_stamp + (self.now - heard_at) // T_TRAIN_UNIT)
+        stamp = self._train_time()
         if self._last_stamp is not None and stamps_apart(stamp, self._last_stamp) <= 0:
             stamp = time_stamp(self._last_stamp + 1)
         self._last_stamp, self.last_sent_at = stamp, self.now
@@ -154,8 +176,12 @@ class TrainLink:
             self.note(f"message {message.number} rejected: {fault}")
             return None
         if message.number == 155:
-            self._last_stamp = None
-        self._heard = message["T_TRAIN"], self.now
+            self._last_stamp, self._clock, self._engine = None, None, message["NID_ENGINE"]
+        self._last_heard, self._is_new_call = message["T_TRAIN"], False
+        # A message that the radio has held up must not set back the stamps of all the next.
+        lateness = stamps_apart(self._train_time(_SLOWEST_CLOCK), message["T_TRAIN"])
+        if self._clock is None or lateness * T_TRAIN_UNIT < _HELD_UP:
+            self._clock = message["T_TRAIN"], self.now
         hexed = data.hex().upper()
         self._emit(RadioEntry(seconds(self.now), self._train, self._hears.name, data[0], hexed))
         if message.number == 146:
@@ -169,7 +195,11 @@ class TrainLink:
     def _fault(self, message: Message) -> str:
         if spare := message.spare_field():
             return f"{spare.variable.name} has a spare value"
-        if message["NID_ENGINE"] != self._engine:
+        # Without MACs no identity is authenticated, so a session has the one that it opens with.
+        names_itself = self._has_zero_macs and message.number == 155
+        if message["NID_ENGINE"] != self._engine and not names_itself:
             return "NID_ENGINE is not the identity that was authenticated"
-        is_stale = self._heard and stamps_apart(message["T_TRAIN"], self._heard[0]) <= 0
-        return "its time stamp is not the newest" if is_stale and message.number != 155 else ""
+        if self._last_heard is None or (message.number == 155 and self._is_new_call):
+            return ""  # the train's clock may have started again
+        is_stale = stamps_apart(message["T_TRAIN"], self._last_heard) <= 0  # 3.16.3.3.3
+        return "its time stamp is not the newest" if is_stale else ""
