@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from random import Random
 
 from etcs.component import Component, Routed, Signal, Tick
-from etcs.euroradio.mac import KEY_BYTES, with_odd_parity
 from hil.devices.device import Device
 from hil.devices.odometer.stand_in import OdometerShell
 from hil.record.observer import Observer
@@ -18,7 +17,7 @@ from hil.world.air_gap import Antenna
 from hil.world.driver.driver import Driver
 from hil.world.follower import Follower
 from hil.world.gnss import GnssReceiver, TrackDatabase
-from hil.world.radio import Channel
+from hil.world.radio.channel import Channel
 from hil.world.sensors import TrainDetection, WheelSensor
 from hil.world.train import Train
 from hil.world.vehicle import Vehicle
@@ -30,6 +29,7 @@ from onboard.odometry import OdometryUnit
 from onboard.rtm import RadioModule
 from onboard.tiu import TrainInterface
 from onboard.vbr import VirtualBaliseReader
+from trackside.kmc import Kmc
 from trackside.lineside import Lineside
 from trackside.rbc.rbc import Rbc
 
@@ -59,11 +59,8 @@ def build(
     if "world" in roles and line.has_lineside_signals:
         parts.append(Part(Lineside(line, (train.id for train in scenario.trains)), None))
     if "rbc" in roles and not any("rbc" in device.roles for device in devices):
-        keys = {
-            rbc: {engine: _kmac(scenario, rbc, engine) for engine in engines}
-            for rbc in line.rbc_identities
-        }
-        parts.append(Part(Rbc(line, keys, _random(scenario, "rbc")), None))
+        keys = {rbc: Kmc(scenario.seed).for_trackside(rbc) for rbc in line.rbc_identities}
+        parts.append(Part(Rbc(scenario.radio.paced(line), keys, _random(scenario, "rbc")), None))
     return parts
 
 
@@ -98,15 +95,16 @@ def _random(scenario: Scenario, *purpose: object) -> Random:
     return Random("/".join(map(str, (scenario.seed, *purpose))))
 
 
-def _kmac(scenario: Scenario, rbc: int, engine: int) -> bytes:
-    return with_odd_parity(_random(scenario, "kmac", rbc, engine).randbytes(KEY_BYTES))
+def _channel(scenario: Scenario, name: str, start_m: float) -> Channel:
+    random = _random(scenario, "radio", name)
+    return Channel(name, start_m, scenario.line, scenario.radio.network, random)
 
 
 def _equipment(
     scenario: Scenario, train: Train, engine: int, devices: Collection[Device]
 ) -> Iterator[tuple[str, Callable[[], Component]]]:
     line = scenario.line
-    keys = {rbc: _kmac(scenario, rbc, engine) for rbc in line.rbc_identities}
+    keys = Kmc(scenario.seed).for_train(engine)
     yield BENCH, lambda: Director(scenario, train.id)
     yield BENCH, lambda: Observer(train, line)
     yield BENCH, lambda: Recorder(train.id)
@@ -119,7 +117,7 @@ def _equipment(
     yield "world", lambda: Antenna(train, line, _random(scenario, "air gap", train.id))
     yield "world", lambda: WheelSensor(train, _random(scenario, "wheel", train.id))
     yield "world", lambda: TrainDetection(train, line)
-    yield "world", lambda: Channel(line, train.start_m)
+    yield "world", lambda: _channel(scenario, train.id, train.start_m)
     if any(group.virtual for group in line.balise_groups):
         yield BENCH, lambda: DetectionJudge(train.id, line)
         yield "world", lambda: TrackDatabase(train, line)

@@ -15,6 +15,7 @@ from hil.scenario.checks import Checks, check_steps
 from hil.scenario.gnss_checks import with_patterns_laid
 from hil.scenario.line_checks import check_line, rbc_order_fault
 from hil.scenario.model import ACTIONS, SUBJECTS, TRIGGERS, Event, Expectation, Scenario, named
+from hil.scenario.radio_checks import check_radio_event, checked_radio
 from hil.world.driver import menus
 from hil.world.driver.orders import DriverOrder, as_typed
 from hil.world.train import Train
@@ -28,7 +29,8 @@ def load_scenario(path: Path) -> Scenario:
     scenario = binder.load(path, Scenario)
     scenario = structs.replace(scenario, line=with_patterns_laid(binder, scenario.line))
     _Checks(binder, scenario).run()
-    return structs.replace(scenario, name=scenario.name or path.stem)
+    radio = checked_radio(binder, scenario.radio, scenario.line, path.parent)
+    return structs.replace(scenario, radio=radio, name=scenario.name or path.stem)
 
 
 class _Checks(Checks):
@@ -121,6 +123,8 @@ class _Checks(Checks):
             self._driver_order((*path, "driver"), event.driver)
         if event.odometry and event.odometry.radar_outage_s and not self._has_radar(event):
             self._fail((*path, name), "the train has no radar: give it odometry: {radar: {}}")
+        if event.radio:
+            check_radio_event(self._binder, (*path, name), event.radio)
         if event.signal:
             signals = [signal.id for signal in self._line.signals]
             self._known((*path, "signal", "id"), "signal", event.signal.id, signals)

@@ -9,7 +9,8 @@ from hil.devices.impairment import LinkFault
 from hil.scenario.actions import BaliseAction, RbcAction, TrainDataAction
 from hil.world.driver.orders import DriverOrder
 from hil.world.gnss import GnssChange
-from hil.world.radio import RadioFault, RadioSettings
+from hil.world.radio.faults import RadioFault
+from hil.world.radio.settings import RadioSettings
 from hil.world.sensors import OdometryFault
 from hil.world.train import Train
 from hil.world.vehicle import Tow
