@@ -4,13 +4,21 @@ from pathlib import Path
 
 import click
 
-from hil.cli import run
+from hil.cli import run, web
 from hil.cli.init import EXAMPLES
+
+_TAKEN_OVER_S = 3600
 
 
 @click.command("demo")
 @run.out_option
 @run.rig_option
-def command(out: Path | None, rig: Path | None) -> None:
-    """Play a short level 2 mission, live over MQTT."""
-    run.play(EXAMPLES / "demo.yaml", out, seed=None, realtime=True, rig_path=rig)
+@web.manual_option
+@web.listen_option
+def command(out: Path | None, rig: Path | None, manual: bool, listen: str | None) -> None:
+    """Play a short level 2 mission, live over MQTT, on the bench page.
+
+    It ends by itself, unless you take over on the page.
+    """
+    wanted = web.Attendance(web=True, listen=listen, manual=manual, taken_over_s=_TAKEN_OVER_S)
+    run.play(EXAMPLES / "demo.yaml", out, seed=None, realtime=True, rig_path=rig, wanted=wanted)

@@ -55,7 +55,8 @@ class Progress:
         name, history = next(iter(outcome.histories.items()))
         if (state := history.state) is None:
             return "starting"
-        text = f"{t:3.0f}/{self._duration_s:.0f} s  {name} {state.mode}"
+        of = f"/{self._duration_s:.0f}" if t <= self._duration_s else ""
+        text = f"{t:3.0f}{of} s  {name} {state.mode}"
         text += f"  {state.true_m:5.0f} m  {state.true_kmh:3.0f} km/h"
         if state.permitted_kmh is not None:
             text += f" (permitted {state.permitted_kmh:.0f})"

@@ -8,6 +8,8 @@ from pathlib import Path
 from hil.record.outcome import Outcome
 
 RECORD, SUMMARY, REPORT = "record.jsonl", "summary.json", "report.html"
+REPLAY = "replay.yaml"
+_RESULTS = (RECORD, SUMMARY, REPORT, REPLAY)
 
 
 def _new_folder(parent: Path, stem: str) -> Path:
@@ -26,7 +28,7 @@ def prepare(wanted: Path | None, name: str) -> Path:
     if wanted is None:
         return _new_folder(Path("runs"), re.sub(r"\W+", "-", name.lower())[:60].strip("-") or "run")
     wanted.mkdir(parents=True, exist_ok=True)
-    if earlier := [path for each in (RECORD, SUMMARY, REPORT) if (path := wanted / each).is_file()]:
+    if earlier := [path for each in _RESULTS if (path := wanted / each).is_file()]:
         aside = _new_folder(wanted, "earlier")
         for path in earlier:
             path.rename(aside / path.name)

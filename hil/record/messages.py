@@ -3,7 +3,7 @@
 from etcs.language import Decoded, DecodeError, decode
 
 _VERSIONS = ("2.1", "2.0", "1.1")
-_SYSTEM_VERSION_MESSAGE = 32
+SYSTEM_VERSION_MESSAGE = 32
 
 
 def first_value(decoded: Decoded, name: str) -> int | None:
@@ -25,7 +25,7 @@ class MessageReader:
             except DecodeError as error:
                 errors.append(error)
                 continue
-            if data[0] == _SYSTEM_VERSION_MESSAGE:
+            if data[0] == SYSTEM_VERSION_MESSAGE:
                 x, y = divmod(first_value(decoded, "M_VERSION") or 0, 16)
                 self._version = "1.1" if x < 2 else f"2.{y}" if x == 2 else self._version
             return decoded

@@ -9,7 +9,7 @@ import msgspec
 
 from etcs.component import CYCLE
 from etcs.entries import Entry, seconds
-from etcs.units import MILLISECOND, SECOND, microseconds
+from etcs.units import MILLISECOND, SECOND
 from hil.errors import RigError
 from hil.record.entries import StateEntry
 from hil.runtime import wiring
@@ -17,6 +17,7 @@ from hil.runtime.bus import LONGEST_OUTAGE_S
 from hil.runtime.clockwork import first_of, monotonic_us
 from hil.runtime.node import Node, NodeSpec
 from hil.runtime.processes import Child, Processes
+from hil.runtime.steering import LOOKS_EVERY_S, Pulse, Steering
 from hil.runtime.wiring import BENCH, ROLES, STOPWATCH
 from hil.scenario.model import Scenario
 from hil.scenario.rig import Rig
@@ -25,13 +26,15 @@ _START_DELAY = 200 * MILLISECOND  # for every node to learn when the run starts
 _START_DELAY_FOR_DEVICES = 700 * MILLISECOND  # they learn it from heartbeats
 _LONGEST_SILENCE_S = LONGEST_OUTAGE_S + 5
 
-# Called every cycle with the run's time. It returns False to end the run early.
-Pulse = Callable[[int], bool]
-
 
 class LiveRun:
     def __init__(
-        self, scenario: Scenario, rig: Rig, record: Callable[[Entry], None], pulse: Pulse
+        self,
+        scenario: Scenario,
+        rig: Rig,
+        record: Callable[[Entry], None],
+        pulse: Pulse,
+        steering: Steering,
     ) -> None:
         self.ended_at = 0
         self.awaited: dict[str, str] = {}  # the devices that hold up the start, and why
@@ -39,13 +42,13 @@ class LiveRun:
         self._rig = rig
         self._record = record
         self._pulse = pulse
-        self._end = microseconds(scenario.duration_s)
+        self._steering = steering
         self._bench: Node | None = None
         self._last_state_at = 0
 
     @property
     def now(self) -> int:
-        return min(self._bench.now, self._end) if self._bench else 0
+        return min(self._bench.now, self._steering.end) if self._bench else 0
 
     async def run(self) -> None:
         async with Processes() as processes:
@@ -59,7 +62,8 @@ class LiveRun:
         broker = self._rig.broker or await processes.start_broker()
         run = secrets.token_hex(4)  # keeps the topics apart from other runs on the broker
         spec = NodeSpec(BENCH, run, broker, scenario, devices)
-        bench = Node(spec, wiring.build(scenario, [BENCH, STOPWATCH], devices), self._on_entry)
+        parts = wiring.build(scenario, [BENCH, STOPWATCH], devices)
+        bench = Node(spec, [*parts, *self._steering.taps], self._on_entry)
         try:
             await first_of(bench.serve(), self._conduct(processes, spec, bench))
         except RigError:
@@ -86,7 +90,14 @@ class LiveRun:
         for node in (*gateways, *nodes):
             node.tell(str(epoch_us).encode())
         self._bench = bench
-        await first_of(bench.run_from(epoch_us), *(each.death() for each in processes.children))
+        deaths = (each.death() for each in processes.children)
+        await first_of(bench.run_from(epoch_us), self._pass_on_events(bench), *deaths)
+
+    async def _pass_on_events(self, bench: Node) -> None:
+        while True:
+            await asyncio.sleep(LOOKS_EVERY_S)
+            while bench.has_begun and (event := self._steering.take(self.now)):
+                bench.cue(event)
 
     async def _await_devices(self, gateways: list[Child]) -> None:
         async def wait_for(gateway: Child) -> None:
@@ -110,11 +121,11 @@ class LiveRun:
         now = self.now
         if isinstance(entry, StateEntry):
             self._last_state_at = now
-        if now < self._end:
+        if now < self._steering.end:
             self._record(msgspec.structs.replace(entry, t=seconds(now)))
 
     async def _keep_pulse(self) -> None:
-        while self._pulse(self.now) and self.now < self._end:
+        while self._pulse(self.now) and self.now < self._steering.end:
             if self.now - self._last_state_at > _LONGEST_SILENCE_S * SECOND:
                 raise RigError(f"the kernel was not heard for {_LONGEST_SILENCE_S} s")
             await asyncio.sleep(CYCLE / SECOND)

@@ -28,7 +28,8 @@ from hil.runtime.bus import Bus
 from hil.runtime.clockwork import Alarm, first_of, monotonic_us
 from hil.runtime.topics import BadFrame, Topics
 from hil.runtime.wiring import Part
-from hil.scenario.model import Scenario
+from hil.scenario.director import Cue
+from hil.scenario.model import Event, Scenario
 
 _ENTRIES_FROM_OTHER_NODES = (
     NoteEntry,
@@ -63,7 +64,8 @@ class Node:
     ) -> None:
         self._spec = spec
         self._record = record
-        self._trains = [train.id for train in spec.scenario.trains]
+        callers = (name for device in spec.devices for name in device.trains)
+        self._trains = list(dict.fromkeys([*(each.id for each in spec.scenario.trains), *callers]))
         self._parts = parts
         self._routes = wiring.routes(parts, self._trains)
         wanted = {kind for kind, _ in self._routes}
@@ -96,6 +98,9 @@ class Node:
         self._epoch_us = epoch_us
         await asyncio.sleep((epoch_us - monotonic_us()) / SECOND)
         await first_of(self._alarm.run(), self._watch_the_host(), self._work())
+
+    def cue(self, event: Event) -> None:
+        self._dispatch(self._spec.scenario.train_of(event), Cue(event))
 
     async def _work(self) -> None:
         await asyncio.Event().wait()

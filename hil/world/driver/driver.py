@@ -5,10 +5,10 @@ from typing import Any
 from msgspec import UNSET, structs
 
 from etcs.component import Component, Tick
-from etcs.dmi import Button, Display, DriverInput
+from etcs.dmi import Button, Display, DriverInput, WindowName
 from etcs.signals import Cab, Controller, DeskSwitches, Notice
 from etcs.terms import Mode
-from etcs.units import MILLISECOND, SECOND
+from etcs.units import MILLISECOND, NEVER, SECOND
 from hil.world.driver.dialogue import Dialogue
 from hil.world.driver.driving import Aim, Driving
 from hil.world.driver.intention import Intention
@@ -22,6 +22,8 @@ from trackside.signalling import WayAhead
 
 _GLANCE = 200 * MILLISECOND
 _ACKNOWLEDGES_AFTER = 1 * SECOND
+_WINDOW_OPENS_WITHIN = 1 * SECOND
+_LEAVES_A_WINDOW_FOR = 30 * SECOND  # after someone else's touch
 
 
 class Driver(Component):
@@ -39,6 +41,8 @@ class Driver(Component):
         self._display: Display | None = None
         self._mode = Mode.NP
         self._lever_by_hand: float | None = None
+        self._is_manual = False
+        self._touched_at = -NEVER
         self._acknowledges = True
         self._asked: tuple[Button | None, str | None] = (None, None)
         self._answers_at = 0
@@ -67,8 +71,13 @@ class Driver(Component):
             self._dialogue.auto_start = self._dialogue.is_starting = order.auto_start
         if changes := {name: value for name, value in asked.items() if value is not None}:
             self._work_switches(changes)
+        if order.manual is not None and order.manual != self._is_manual:
+            self._is_manual, self._lever_by_hand = order.manual, None
         if order.lever is not UNSET:
             self._lever_by_hand = order.lever
+        if order.touch:
+            self._touched_at = now
+            self.emit(Touch(order.touch))
         if order.acknowledge is not None:
             self._acknowledges = order.acknowledge
         if order.press or order.enter is not None:
@@ -110,19 +119,29 @@ class Driver(Component):
     def _on_tick(self, now: int, _: Tick) -> None:
         if self._next_glance == 0:
             self._set(self._switches)
-        answer = self._asked[0] if self._acknowledges else None
+        answer = self._asked[0] if self._acknowledges and not self._is_manual else None
         if answer and now >= self._answers_at:
             self._answers_at = now + _ACKNOWLEDGES_AFTER
             self.emit(Touch(DriverInput(answer)))
         if now >= self._next_glance:
             self._next_glance = (now // _GLANCE + 1) * _GLANCE
             self._drive(now)
-            is_about_to_answer = answer is Button.TRACK_AHEAD_FREE
-            if not is_about_to_answer and (
+            is_busy = answer is Button.TRACK_AHEAD_FREE or self._leaves_the_dmi_alone(now)
+            if not is_busy and (
                 touch := self._dialogue.next_input(now, self._display, self._front_m)
             ):
                 self.emit(Touch(touch))
         self._book(now)
+
+    def _leaves_the_dmi_alone(self, now: int) -> bool:
+        since = now - self._touched_at
+        if self._is_manual or since < _WINDOW_OPENS_WITHIN:
+            return True
+        if since < _LEAVES_A_WINDOW_FOR and self._display:
+            if self._display.window.name is not WindowName.DEFAULT:
+                return True
+            self._touched_at = -NEVER
+        return False
 
     def _book(self, now: int) -> None:
         is_asked = self._asked[0] and self._answers_at > now
@@ -131,7 +150,9 @@ class Driver(Component):
     def _drive(self, now: int) -> None:
         display, before = self._display, self._driving.lever
         aim: Aim | float | None = self._lever_by_hand
-        if aim is None and display:
+        if aim is None and self._is_manual:
+            aim = before
+        elif aim is None and display:
             controller = self._intention.controller(self._switches, self._motion)
             if controller is not self._switches.direction:
                 self._set(structs.replace(self._switches, direction=controller))

@@ -5,7 +5,7 @@ from typing import Annotated
 from msgspec import UNSET, Meta, Struct, UnsetType, structs
 
 from etcs.component import Signal
-from etcs.dmi import Button
+from etcs.dmi import Button, DriverInput
 from etcs.signals import Cab, Controller, Integrity
 from etcs.terms import Level
 from trackside.line import Place
@@ -54,6 +54,8 @@ class DriverOrder(Signal, frozen=True, omit_defaults=True):
     drive_m: Place | None = None  # negative: backward
     lever: Annotated[float, Meta(ge=-1, le=1)] | UnsetType | None = UNSET
 
+    manual: bool | None = None  # the driver does nothing but what is ordered
+    touch: DriverInput | None = None  # at once, on whatever the DMI shows
     acknowledge: bool | None = None
     auto_start: bool | None = None
     press: Button | None = None

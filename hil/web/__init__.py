@@ -1,0 +1,1 @@
+"""The DMI and the bench page in a browser."""

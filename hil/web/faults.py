@@ -1,0 +1,87 @@
+"""The buttons for faults: the scenario's own, and the usual ones."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from hil.record.charts import group_name
+from hil.record.report import as_yaml
+from hil.scenario.model import ACTIONS, Scenario, named
+from hil.scenario.rig import Rig
+from hil.web.replay import as_given
+
+Action = dict[str, Any]
+
+
+class Row(NamedTuple):
+    """Buttons by their labels. Rows of one title differ in their target."""
+
+    title: str
+    buttons: dict[str, Action]
+    target: str = ""
+    at_m: float | None = None
+
+
+_RADIO = {
+    "Outage 10 s": {"outage_s": 10},
+    "Outage 60 s": {"outage_s": 60},
+    "Drop call": {"drop_call": True},
+}
+_RBC = {
+    "Emergency stop": {"emergency_stop": "unconditional"},
+    "Revoke": {"emergency_stop": "revoke"},
+}
+_BALISE = {
+    "Missing": {"fault": "missing"},
+    "Corrupt": {"fault": "corrupt"},
+    "Mend": {"fault": "none"},
+}
+_SIGNAL = {"Stop": {"aspect": "stop"}, "Proceed": {"aspect": "proceed"}}
+_LINK = {
+    "Cut 5 s": {"drop": 1, "for_s": 5},
+    "Corrupt 10 s": {"corrupt": 0.1, "for_s": 10},
+    "Delay 10 s": {"delay_ms": 200, "for_s": 10},
+}
+
+
+def fault_rows(
+    scenario: Scenario, rig: Rig | None, train: str, is_possible: Callable[[Action], bool]
+) -> list[dict[str, Any]]:
+    """A row is offered if the train and the rig can do it."""
+    return [
+        row._asdict()
+        for row in _rows(scenario, rig, train)
+        if row.buttons and is_possible(next(iter(row.buttons.values())))
+    ]
+
+
+def _buttons(action: str, choices: dict[str, Any], **target: object) -> dict[str, Action]:
+    return {label: {action: target | values} for label, values in choices.items()}
+
+
+def _rows(scenario: Scenario, rig: Rig | None, train: str) -> Iterator[Row]:
+    line = scenario.line
+    own = {
+        f"{name} {as_yaml(as_given(action))}": {name: as_given(action)}
+        for event in scenario.events
+        if scenario.train_of(event) == train and not event.driver
+        for name, action in named(event, ACTIONS).items()
+    }
+    yield Row("Scenario", own)
+    if any(area.has_radio for area in (line.first_area, *line.levels)):
+        yield Row("Radio", _buttons("radio", _RADIO))
+        yield Row("RBC", _buttons("rbc", _RBC))
+    (scale,) = (each.odometry.scale for each in scenario.trains if each.id == train)
+    odometry = {
+        "+8 %": {"scale": 1.08},
+        "\N{MINUS SIGN}8 %": {"scale": 0.92},
+        "Mend": {"scale": scale},
+        "Silent 5 s": {"silent_s": 5},
+    }
+    yield Row("Odometry", _buttons("odometry", odometry))
+    for group in sorted(line.balise_groups, key=lambda each: each.at_m):
+        buttons = _buttons("balise", _BALISE, group=group.id, country=line.country_of(group))
+        yield Row("Balises", buttons, group_name(line, line.identity_of(group)), group.at_m)
+    for signal in sorted(line.signals, key=lambda each: each.at_m):
+        yield Row("Signal", _buttons("signal", _SIGNAL, id=signal.id), signal.id, signal.at_m)
+    for device in rig.devices if rig else ():
+        yield Row("Link", _buttons("link", _LINK, device=device.name), device.name)
