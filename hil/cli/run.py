@@ -3,10 +3,11 @@
 import signal
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from hil.cli.web import Attendance, Attended, listen_option, manual_option, speed_option
 from hil.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,15 +38,29 @@ rig_option = click.option(
 )
 @click.option("--realtime", is_flag=True, help="Run live, over an embedded MQTT broker.")
 @rig_option
+@speed_option
+@click.option("--web", is_flag=True, help="Show it on the bench page, paced unless it is live.")
+@manual_option
+@listen_option
 def command(
-    scenario: Path, out: Path | None, seed: int | None, realtime: bool, rig: Path | None
+    scenario: Path,
+    out: Path | None,
+    seed: int | None,
+    realtime: bool,
+    rig: Path | None,
+    **page: Any,
 ) -> None:
     """Run a scenario, in virtual time unless told otherwise."""
-    play(scenario, out, seed, realtime, rig)
+    play(scenario, out, seed, realtime, rig, Attendance(**page))
 
 
 def play(
-    path: Path, out: Path | None, seed: int | None, realtime: bool, rig_path: Path | None
+    path: Path,
+    out: Path | None,
+    seed: int | None,
+    realtime: bool,
+    rig_path: Path | None,
+    wanted: Attendance,
 ) -> None:
     from msgspec import structs
 
@@ -65,20 +80,25 @@ def play(
     if not has_virtual and any(event.gnss for event in scenario.events):
         click.echo("warning: gnss events do nothing: the line has no virtual group", err=True)
 
+    attended = Attended(scenario, rig, wanted)
     received: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: received.append(number))
 
     def watch(t: float, outcome: "Outcome") -> str | None:
         progress.show(t, outcome)
+        attended.watch(t, outcome)
         if not received:
             return None
         return "interrupted by " + ("Ctrl-C" if received[0] == signal.SIGINT else "SIGTERM")
 
     try:
-        results = folder.prepare(out, scenario.name)
-        with Progress(scenario.duration_s) as progress:
-            outcome = execute(scenario, rig, results / folder.RECORD, watch)
+        with attended:
+            results = folder.prepare(out, scenario.name)
+            with Progress(scenario.duration_s) as progress:
+                record = results / folder.RECORD
+                outcome = execute(attended.scenario, rig, record, watch, attended.steering)
+            attended.finish(outcome, results)
         folder.finish(results, outcome)
     except OSError as error:
         place = error.filename or out or "runs"

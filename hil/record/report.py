@@ -33,7 +33,7 @@ class _Step(NamedTuple):
     text: str
 
 
-class _Message(NamedTuple):
+class Message(NamedTuple):
     moment: Moment
     source: str
     title: str
@@ -57,7 +57,7 @@ def render(outcome: Outcome) -> str:
             and charts.over_distance(history, outcome.scenario.line),
             "time_chart": history.states and charts.over_time(history),
             "stanford": history.detections.plotted and stanford.diagram(history.detections),
-            "timeline": [_Step(at, *_describe(entry)) for at, entry in history.timeline],
+            "timeline": [_Step(at, *describe(entry)) for at, entry in history.timeline],
             "messages": _messages(history, outcome.scenario.line),
         }
         for name, history in list(outcome.histories.items())[:_TRAINS_SHOWN]
@@ -88,7 +88,7 @@ def _link_charts(outcome: Outcome) -> dict[str, str]:
     }
 
 
-def _describe(entry: Entry) -> tuple[str, str]:
+def describe(entry: Entry) -> tuple[str, str]:
     match entry:
         case ModeEntry():
             return "mode", f"{entry.previous} → {entry.to}, condition {entry.condition}"
@@ -103,7 +103,7 @@ def _describe(entry: Entry) -> tuple[str, str]:
         case BrakeEntry():
             return "brake", f"{'emergency' if entry.emergency else 'service'} brake: {entry.reason}"
         case EventEntry():
-            return "event", f"{entry.action} {_as_yaml(entry.values)}"
+            return "event", f"{entry.action} {as_yaml(entry.values)}"
         case VirtualBaliseEntry():
             return "gnss", str(entry)
         case LinkEntry():
@@ -112,7 +112,7 @@ def _describe(entry: Entry) -> tuple[str, str]:
     return entry.source, entry.text
 
 
-def _as_yaml(values: object) -> str:
+def as_yaml(values: object) -> str:
     """As the scenario spells them."""
     text = yaml.safe_dump(
         values, default_flow_style=True, sort_keys=False, allow_unicode=True, width=math.inf
@@ -120,19 +120,19 @@ def _as_yaml(values: object) -> str:
     return re.sub(r"(?<=\d)\.0(?=[,}])", "", text.strip())
 
 
-def _messages(history: History, line: Line) -> list[_Message]:
+def _messages(history: History, line: Line) -> list[Message]:
     messages, routine, reader = [], 0, MessageReader()
     for moment, entry in history.messages.items:
-        message = _decode(moment, entry, line, reader)
+        message = decode_message(moment, entry, line, reader)
         routine += message.is_routine
         is_brief = message.is_routine and routine > _ROUTINE_DECODED
         messages.append(message._replace(rows=()) if is_brief else message)
     return messages
 
 
-def _decode(
+def decode_message(
     moment: Moment, entry: BaliseEntry | RadioEntry, line: Line, reader: MessageReader
-) -> _Message:
+) -> Message:
     data, remarks = bytes.fromhex(entry.hex), []
     try:
         if isinstance(entry, BaliseEntry):
@@ -152,4 +152,4 @@ def _decode(
         is_routine = entry.message in (24, 136, 146) and numbers in ([], [0]) and not remarks
     if numbers:
         title += f" (packet{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))})"
-    return _Message(moment, source, ": ".join([title, *remarks[:1]]), entry.hex, rows, is_routine)
+    return Message(moment, source, ": ".join([title, *remarks[:1]]), entry.hex, rows, is_routine)

@@ -12,6 +12,8 @@ from hil.record.outcome import Outcome
 from hil.record.writer import RecordWriter
 from hil.runtime import wiring
 from hil.runtime.live import LiveRun
+from hil.runtime.paced import run_paced
+from hil.runtime.steering import Steering
 from hil.runtime.virtual import Scheduler
 from hil.scenario.model import Scenario
 from hil.scenario.rig import Rig
@@ -23,9 +25,13 @@ Watcher = Callable[[float, Outcome], str | None]
 
 
 def execute(
-    scenario: Scenario, rig: Rig | None, record_path: Path, watch: Watcher = lambda *_: None
+    scenario: Scenario,
+    rig: Rig | None,
+    record_path: Path,
+    watch: Watcher = lambda *_: None,
+    steering: Steering | None = None,
 ) -> Outcome:
-    """In virtual time, unless there is a rig."""
+    """In virtual time, unless there is a rig. With `steering`, virtual time is paced."""
     outcome = Outcome(scenario, "live" if rig else "virtual", rig.devices if rig else ())
     ending, cause = Ending.COMPLETED, ""
 
@@ -34,22 +40,26 @@ def execute(
         def record(entry: Entry) -> None:
             writer.write(entry)
             outcome.add(entry)
+            if steering:
+                steering.tell(entry)
 
         def pulse(now: int) -> bool:
             nonlocal ending, cause
             writer.flush()
-            if reason := watch(seconds(now), outcome):
+            if reason := watch(seconds(now), outcome) or (steering and steering.reason_to_stop):
                 ending, cause = Ending.INTERRUPTED, reason
             return not reason
 
         if rig:
-            live = LiveRun(scenario, rig, record, pulse)
+            live = LiveRun(scenario, rig, record, pulse, steering or Steering(scenario))
             outcome.awaited = live.awaited
             try:
                 asyncio.run(live.run())
             except RigError as error:
                 ending, cause = Ending.RIG_FAILED, str(error)
             ended_at = live.ended_at
+        elif steering:
+            ended_at = run_paced(scenario, record, pulse, steering)
         else:
             trains = [train.id for train in scenario.trains]
             scheduler = Scheduler(wiring.build(scenario), trains, record)

@@ -41,6 +41,11 @@ class Scheduler:
                 self._book(part)
         self.now = end
 
+    def send(self, train: str, signal: Signal) -> None:
+        """From outside, to the equipment of one train."""
+        self._queue.extend((part, signal) for part in self._routes[type(signal), train])
+        self._drain()
+
     def _book(self, part: Part) -> None:
         """A timer that moves later keeps its place in the heap, and is booked again from there."""
         due = part.component.due

@@ -25,6 +25,12 @@ from hil.world.vehicle import TrueMotion
 _Happening = tuple[str, object]  # a trigger's key and value
 
 
+class Cue(Signal, frozen=True):
+    """Set off this event now. It comes from the bench page."""
+
+    event: Event
+
+
 class Director(Component):
     def __init__(self, scenario: Scenario, train: str) -> None:
         super().__init__()
@@ -49,6 +55,7 @@ class Director(Component):
         self._last: TrueMotion | None = None
         self.handlers = {
             Tick: self._on_tick,
+            Cue: lambda now, cue: self._fire(now, cue.event),
             ModeChange: self._on_mode,
             AcceptedMessage: self._on_message_to_train,
             RadioEntry: self._on_radio_entry,

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NoReturn
 
 from msgspec import Struct, structs
 
 from etcs.dmi import Button
 from etcs.language.codec import TRACK_TO_TRAIN, TRAIN_TO_TRACK
 from etcs.terms import UNKNOWN_LRBG
+from hil.errors import InputError
 from hil.scenario import by_hand
 from hil.scenario.actions import BaliseAction, RbcAction
 from hil.scenario.binding import Binder, KeyPath
@@ -31,6 +33,16 @@ def load_scenario(path: Path) -> Scenario:
     _Checks(binder, scenario).run()
     radio = checked_radio(binder, scenario.radio, scenario.line, path.parent)
     return structs.replace(scenario, radio=radio, name=scenario.name or path.stem)
+
+
+def check_event(scenario: Scenario, event: Event) -> None:
+    """For one that comes from no file. Raises InputError."""
+    _Checks(_NoFile(), scenario)._event((), event)
+
+
+class _NoFile(Binder):
+    def fail(self, path: KeyPath, cause: str) -> NoReturn:
+        raise InputError(cause)
 
 
 class _Checks(Checks):
