@@ -7,6 +7,8 @@ from msgspec import Struct
 from etcs.component import Signal
 from etcs.terms import Level, Mode
 
+MEDIAN_SETTING = 3  # volume and brightness go from 1 to 5
+
 
 class Monitoring(StrEnum):
     CEILING = "CSM"
@@ -49,6 +51,12 @@ class WindowName(StrEnum):
     SET_VBC = "set_vbc"
     REMOVE_VBC = "remove_vbc"
     DATA_VIEW = "data_view"
+    LANGUAGE = "language"
+    VOLUME = "volume"
+    BRIGHTNESS = "brightness"
+    SYSTEM_VERSION = "system_version"
+    SET_VBC_VALIDATION = "set_vbc_validation"
+    REMOVE_VBC_VALIDATION = "remove_vbc_validation"
 
 
 class Button(StrEnum):
@@ -83,14 +91,29 @@ class Button(StrEnum):
     TRACK_AHEAD_FREE = "track_ahead_free"
     GEOGRAPHICAL_POSITION = "geographical_position"
     TUNNEL_STOPPING_AREAS = "tunnel_stopping_areas"
+    SPEED_INFORMATION = "speed_information"  # the toggle of OS, SR and SH
+    LANGUAGE = "language"
+    VOLUME = "volume"
+    BRIGHTNESS = "brightness"
+    SYSTEM_VERSION = "system_version"
+
+
+class Key(Struct, frozen=True, omit_defaults=True):
+    """A key of a dedicated keyboard."""
+
+    label: str
+    fields: dict[str, str] = {}  # what it enters; nothing: it is disabled
 
 
 class Window(Struct, frozen=True, omit_defaults=True):
+    """What varies in a window. The rest is in `etcs.dmi_windows`."""
+
     name: WindowName = WindowName.DEFAULT
     buttons: tuple[Button, ...] = ()  # those that are enabled
     fields: dict[str, str] = {}
     waiting: bool = False  # the hour glass
     error: str = ""  # why the last entry was refused
+    keys: tuple[Key, ...] = ()  # of a keyboard that is not always the same
 
 
 class Supervision(Struct, frozen=True, omit_defaults=True):
@@ -107,6 +130,54 @@ class Supervision(Struct, frozen=True, omit_defaults=True):
     release_mps: float | None = None
     indication_distance_m: float | None = None  # to the first indication location, in CSM
     time_to_indication_s: float | None = None
+    target_at_m: int | None = None  # on the axis of Planning; in CSM, that of the first indication
+
+
+class SpeedChange(Struct, frozen=True):
+    at_m: float
+    speed_mps: float
+
+
+class Gradient(Struct, frozen=True):
+    """It begins where the one before it ends, and the first at the train."""
+
+    until_m: float
+    permille: int
+
+
+class Announcement(Struct, frozen=True):
+    symbol: str  # such as PL02, of ERA_ERTMS_015560 table 63
+    distance_m: float  # until its symbol shows under the dial
+
+
+class Planning(Struct, frozen=True, omit_defaults=True):
+    """The way ahead (3.15.10), nearest first. Places are on an axis that grows ahead."""
+
+    estimated_m: float  # the three are of the front end
+    min_safe_m: float
+    max_safe_m: float
+    ceiling_mps: float  # the MRSP at the min safe front end
+    speeds: tuple[SpeedChange, ...] = ()  # the EOA or LOA is the last, unless there are too many
+    gradients: tuple[Gradient, ...] = ()
+    announcements: tuple[Announcement, ...] = ()
+
+    def speed_distances(self) -> list[tuple[float, SpeedChange]]:
+        """Each from the front end that supervises it (3.15.10.2)."""
+        distances, before = [], self.ceiling_mps
+        for change in self.speeds:
+            front = self.min_safe_m if change.speed_mps > before else self.max_safe_m
+            front = front if change.speed_mps else self.estimated_m
+            distances.append((max(change.at_m - front, 0.0), change))
+            before = change.speed_mps
+        return distances
+
+
+class TextDetail(Struct, frozen=True, omit_defaults=True):
+    id: int  # stays while the text is shown, and is not used again
+    time_s: int  # when it appeared
+    first_group: bool = True  # a system status or an important text
+    to_acknowledge: bool = False
+    wording: str = ""  # that of ERA_ERTMS_015560 table 68, where the text has another
 
 
 class Display(Signal, frozen=True, omit_defaults=True):
@@ -133,6 +204,18 @@ class Display(Signal, frozen=True, omit_defaults=True):
     lssma_mps: float | None = None
     geographical_position_m: float | None = None
     tunnel_stopping_distance_m: float | None = None  # while one is announced
+    planning: Planning | None = None  # in FS, and in OS while toggled on
+    text_details: tuple[TextDetail, ...] = ()  # one for each of `texts`
+    condition_symbols: tuple[str, ...] = ()  # such as TC03, of ERA_ERTMS_015560 table 62
+    time_s: int = 0  # of day, which counts from the start of the run
+    info_sounds: int = 0  # Sinfo is played when this count grows; S1 and S2 follow the status
+    toggled_on: bool = False  # the speed and distance information of OS, SR and SH
+    set_speed_mps: float | None = None
+    dial_kmh: int = 180  # 140, 180, 250 or 400
+    desk_open: bool = True
+    level_valid: bool = True
+    volume: int = MEDIAN_SETTING
+    brightness: int = MEDIAN_SETTING
 
 
 class DriverInput(Signal, frozen=True, omit_defaults=True):

@@ -98,6 +98,7 @@ class TrainData(Struct, frozen=True, kw_only=True):
     reduced_brakes: Annotated[tuple[ReducedBrakes, ...], Meta(max_length=7)] = ()
     regenerative_brake_needs_voltage: bool = True
     adhesion_independent_brake: bool = False  # 3.13.2.2.6.4
+    automatic_track_conditions: bool = False  # the train, not its driver, carries out their orders
 
     @property
     def other_categories(self) -> int:

@@ -1,25 +1,36 @@
 """What the kernel shows: to the driver, and to the bench."""
 
 import math
+from functools import cache
 
 from etcs.dmi import Display, RadioStatus
 from etcs.signals import KernelPosition
-from etcs.terms import MODES_WITH_AUTHORITY, Mode, modes
-from etcs.units import from_kmh
+from etcs.terms import Mode, modes
+from etcs.units import SECOND, from_kmh
 from onboard.kernel import protection
-from onboard.kernel.dialogue import interaction
+from onboard.kernel.dialogue import interaction, messages, planning, sounds, symbols
 from onboard.kernel.information import geography
-from onboard.kernel.procedures import levels, mode_profile, override, reversing, texts
+from onboard.kernel.procedures import levels, mode_profile, override, reversing
 from onboard.kernel.state import OnBoard
 from onboard.kernel.supervision.plan import CALCULATED
 
 OUT_OF_SERVICE = modes("NP SF IS")
+_DAY_S = 24 * 3600
 
 
 def display(ob: OnBoard, *, brake_commanded: bool) -> Display:
     end = ob.plan.end if ob.plan else None
     no_session = RadioStatus.LOST if ob.connection_has_failed else RadioStatus.NO_CONNECTION
     backward = protection.remaining_backward(ob)
+    kept = ob.presentation
+    if kept.mode is not ob.mode:  # ERA_ERTMS_015560 8.2.2.4.5
+        kept.mode, kept.toggled_on = ob.mode, False
+    time_s = ob.clock.now // SECOND % _DAY_S
+    asked = ob.acknowledgements.shown
+    if asked and asked != kept.asked:
+        interaction.make_room_for(ob, asked)
+    messages.update(ob, time_s)
+    sounds.update(ob, asked, brake_commanded=brake_commanded)
     return Display(
         ob.mode,
         ob.level.value,
@@ -28,8 +39,8 @@ def display(ob: OnBoard, *, brake_commanded: bool) -> Display:
         end.eoa - ob.front.estimated if end and end.eoa is not None else None,
         brake_commanded,
         ob.session.status if ob.session else no_session,
-        ob.acknowledgements.shown,
-        _texts(ob),
+        asked,
+        kept.texts,
         interaction.window(ob),
         levels.announced(ob),
         override.is_shown(ob),
@@ -41,18 +52,25 @@ def display(ob: OnBoard, *, brake_commanded: bool) -> Display:
         _lssma(ob) if ob.mode is Mode.LS else None,
         geography.position(ob) if ob.geography.is_shown else None,
         ob.tunnel_stopping_distance,
+        planning.planning(ob),
+        kept.text_details,
+        symbols.active(ob) if ob.shown_conditions else (),
+        time_s,
+        kept.info_sounds,
+        kept.toggled_on,
+        kept.set_speed,
+        _dial_kmh(ob.train.max_kmh),
+        ob.desk_is_open,
+        ob.level.is_valid,
+        kept.volume,
+        kept.brightness,
     )
 
 
-def _texts(ob: OnBoard) -> tuple[str, ...]:
-    shown = (*(each.text for each in texts.shown(ob)), *ob.texts) if ob.track_texts else ob.texts
-    if ob.track.unsuitable_from and ob.mode in MODES_WITH_AUTHORITY:  # 3.12.2.4
-        shown += tuple(f"Route unsuitable: {kind}" for kind in ob.track.unsuitable_from)
-    if ob.mode in (Mode.FS, Mode.OS):  # 4.4.9.1.4, 4.4.12.1.7
-        known_from = max(ob.track.speeds.start, ob.track.gradients.start)
-        if ob.min_safe_rear < known_from:
-            return (*shown, f"Entering {ob.mode}")
-    return shown
+@cache
+def _dial_kmh(max_kmh: int) -> int:
+    """The smallest that has room for an overspeed."""
+    return next((dial for dial in (140, 180, 250) if dial >= max_kmh + 10), 400)
 
 
 def _is_slippery(ob: OnBoard) -> bool:

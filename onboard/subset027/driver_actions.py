@@ -65,7 +65,7 @@ def _action(pressed: DriverInput, shown: Display) -> int | None:
         case Button.GEOGRAPHICAL_POSITION, _:
             return _SHOW_POSITION if shown.geographical_position_m is None else _HIDE_POSITION
         case Button.ENTER, WindowName.TRAIN_DATA_VALIDATION:
-            return _TRAIN_DATA_VALIDATED
+            return None if fields.get("validated", "").casefold() == "no" else _TRAIN_DATA_VALIDATED
         case Button.ENTER, WindowName.LEVEL:
             return _LEVELS.get(fields.get("level", "").casefold())
         case Button.ENTER, WindowName.ADHESION:

@@ -2,32 +2,55 @@
 
 from etcs.dmi import Button, DriverInput, Window, WindowName
 from etcs.signals import TrainDataChange
-from etcs.terms import modes
-from onboard.kernel.dialogue.forms import FORMS, EntryError, train_with, valid_data
+from etcs.terms import Mode, modes
+from onboard.kernel.dialogue import forms
+from onboard.kernel.dialogue.forms import FORMS, EntryError, train_with
 from onboard.kernel.dialogue.menus import MENUS
 from onboard.kernel.procedures import mission, train_data
 from onboard.kernel.state import OnBoard
 
 _NO_INTERACTION = modes("NP SF IS")
 _BLANK = Window()
+_VIEWS = {WindowName.DATA_VIEW: forms.valid_data, WindowName.SYSTEM_VERSION: forms.system_version}
+_BESIDE_DRIVER_ID = (Button.TRAIN_RUNNING_NUMBER, Button.SETTINGS)  # ERA_ERTMS_015560 11.3.3.5
+_BASICS = (WindowName.DRIVER_ID, WindowName.LEVEL)
 
 
 def window(ob: OnBoard) -> Window:
     if not ob.desk_is_open or ob.mode in _NO_INTERACTION:
         return _BLANK
-    dialogue = ob.dialogue
-    name = dialogue.window
+    name = ob.dialogue.window
     if form := FORMS.get(name):
-        has_basics = ob.driver_id.is_valid and ob.level.is_valid
-        must_be_filled = (dialogue.in_start_of_mission and not has_basics) or ob.changed_train
-        buttons = (Button.ENTER,) if must_be_filled else (Button.ENTER, Button.CLOSE)
-        return Window(name, buttons, form.fields(ob), error=dialogue.error)
+        keys = forms.level_keys(ob) if name is WindowName.LEVEL else ()
+        return Window(name, _form_buttons(ob), form.fields(ob), error=ob.dialogue.error, keys=keys)
     if name is WindowName.MAIN and mission.is_waiting_for_rbc(ob):
         return Window(name, waiting=True)
-    enabled = tuple(button for button, choice in MENUS[name].items() if choice.is_enabled(ob))
-    if name is WindowName.DATA_VIEW:
-        return Window(name, enabled, valid_data(ob))
-    return Window(name, enabled)
+    enabled = tuple([button for button, choice in MENUS[name].items() if choice.is_enabled(ob)])
+    return Window(name, enabled, _VIEWS[name](ob)) if name in _VIEWS else Window(name, enabled)
+
+
+def _form_buttons(ob: OnBoard) -> tuple[Button, ...]:
+    name = ob.dialogue.window
+    if name is WindowName.DRIVER_ID and forms.awaits_driver_id(ob):
+        return Button.ENTER, *_BESIDE_DRIVER_ID
+    lacks_level = ob.dialogue.in_start_of_mission and not ob.level.is_valid
+    must_be_filled = (lacks_level and name in _BASICS) or ob.changed_train
+    return (Button.ENTER,) if must_be_filled else (Button.ENTER, Button.CLOSE)
+
+
+def make_room_for(ob: OnBoard, subject: str) -> None:
+    """A new request for acknowledgement (ERA_ERTMS_015560 11.7.1.9, 11.7.3.3)."""
+    dialogue = ob.dialogue
+    if dialogue.window is WindowName.MAIN and isinstance(subject, Mode):
+        dialogue.window = WindowName.DEFAULT
+    elif dialogue.window in FORMS and not dialogue.in_start_of_mission and not ob.changed_train:
+        _close(ob)
+
+
+def _close(ob: OnBoard) -> None:
+    dialogue = ob.dialogue
+    dialogue.window, dialogue.error, dialogue.unconfirmed = forms.parent(ob), "", None
+    ob.presentation.cover_code = ""
 
 
 def on_input(ob: OnBoard, pressed: DriverInput) -> None:
@@ -37,12 +60,14 @@ def on_input(ob: OnBoard, pressed: DriverInput) -> None:
         ob.acknowledgements.withdraw(subject)
     elif button not in shown.buttons:
         ob.note(f"DMI input ignored: {button} is not offered in the {shown.name} window")
+    elif button is Button.CLOSE:
+        _close(ob)
     elif shown.name in MENUS:
         choice = MENUS[shown.name][button]
         dialogue.window = choice.leads_to
         choice.action(ob)
-    elif button is Button.CLOSE:
-        dialogue.window, dialogue.error, dialogue.unconfirmed = WindowName.MAIN, "", None
+    elif button in _BESIDE_DRIVER_ID:
+        dialogue.window, dialogue.error = WindowName(button.value), ""
     else:
         try:
             dialogue.window = FORMS[shown.name].accept(ob, shown.fields | pressed.fields)

@@ -71,12 +71,17 @@ def _toggle_tunnel_areas(ob: OnBoard) -> None:
     ob.shows_tunnel_areas = not ob.shows_tunnel_areas
 
 
+def _toggle_speed_information(ob: OnBoard) -> None:
+    ob.presentation.toggled_on = not ob.presentation.toggled_on
+
+
 def _has_tunnel_areas(ob: OnBoard) -> bool:
-    return any(each.kind is ConditionKind.TUNNEL_STOPPING for each in ob.track.conditions)
+    conditions = ob.track.conditions
+    return bool(conditions) and any(e.kind is ConditionKind.TUNNEL_STOPPING for e in conditions)
 
 
 _Window = WindowName
-_CLOSE = {Button.CLOSE: Choice(_Window.DEFAULT)}
+_CLOSE = {Button.CLOSE: Choice(_Window.DEFAULT)}  # or to its parent, where that is another
 
 # fmt: off
 MENUS = {
@@ -93,6 +98,8 @@ MENUS = {
             _toggle_geographical_position),
         Button.TUNNEL_STOPPING_AREAS: Choice(
             _Window.DEFAULT, _has_tunnel_areas, _toggle_tunnel_areas),
+        Button.SPEED_INFORMATION: Choice(
+            _Window.DEFAULT, _when_in("OS SR SH", at_standstill=False), _toggle_speed_information),
     },
     _Window.MAIN: {
         Button.START: Choice(_Window.MAIN, _when_in("SB SR PT", also=_may_start), mission.start),
@@ -125,7 +132,7 @@ MENUS = {
             lambda ob: sessions.contact_rbc(ob, Contact(None))),
         Button.ENTER_RBC_DATA: Choice(_Window.RBC_DATA, lambda ob: ob.in_radio_level),
         Button.RADIO_NETWORK: Choice(_Window.RADIO_NETWORK),
-        Button.CLOSE: Choice(_Window.MAIN),
+        **_CLOSE,
     },
     _Window.OVERRIDE: {
         Button.OVERRIDE: Choice(_Window.DEFAULT, override.is_possible, override.select),
@@ -141,10 +148,15 @@ MENUS = {
         **_CLOSE,
     },
     _Window.SETTINGS: {
+        Button.LANGUAGE: Choice(_Window.LANGUAGE),
+        Button.VOLUME: Choice(_Window.VOLUME),
+        Button.BRIGHTNESS: Choice(_Window.BRIGHTNESS),
+        Button.SYSTEM_VERSION: Choice(_Window.SYSTEM_VERSION),
         Button.SET_VBC: Choice(_Window.SET_VBC, _when_in("SB")),
         Button.REMOVE_VBC: Choice(_Window.REMOVE_VBC, _when_in("SB")),
         **_CLOSE,
     },
     _Window.DATA_VIEW: _CLOSE,
+    _Window.SYSTEM_VERSION: _CLOSE,
 }
 # fmt: on

@@ -113,21 +113,32 @@ def _phase_here(ob: OnBoard, condition: TrackCondition) -> Phase:
     if kind is Is.SOUND_HORN:  # 5.18.9
         if front.estimated >= condition.end:
             return Phase.OVER
-        is_due = front.estimated >= condition.start - ob.speed * _HORN_NOTICE_S
-        return Phase.ACTIVE if is_due else Phase.AHEAD
+        return Phase.ACTIVE if distance_to_notice(ob, condition) <= 0 else Phase.AHEAD
     if kind is Is.TUNNEL_STOPPING:  # 5.18.8.4, 5.18.8.5
         return Phase.ANNOUNCED if front.estimated < condition.start else Phase.ACTIVE
     if front.max_safe < condition.start:
-        notice = max(ob.speed * _NOTICE_S, _LEAST_NOTICE_M)
-        return Phase.ANNOUNCED if front.max_safe >= condition.start - notice else Phase.AHEAD
+        return Phase.ANNOUNCED if distance_to_notice(ob, condition) <= 0 else Phase.AHEAD
     if kind is Is.TRACTION_CHANGE:  # 5.18.10.6
         return Phase.ACTIVE
     return Phase.OVER if _last_end(ob, condition) > condition.end else Phase.ACTIVE
 
 
+def distance_to_notice(ob: OnBoard, condition: TrackCondition) -> float:
+    """How far the train has to go until the condition is announced."""
+    if condition.kind is Is.SOUND_HORN:
+        return condition.start - ob.speed * _HORN_NOTICE_S - ob.front.estimated
+    if condition.kind is Is.NON_STOPPING:
+        return _service_limits(ob, condition.start).sbi - ob.front.max_safe
+    return condition.start - max(ob.speed * _NOTICE_S, _LEAST_NOTICE_M) - ob.front.max_safe
+
+
+def distance_to_end(ob: OnBoard, condition: TrackCondition) -> float:
+    return condition.end - _last_end(ob, condition)
+
+
 def _non_stopping_phase(ob: OnBoard, area: TrackCondition) -> Phase:
     """5.18.4.2."""
-    if ob.front.max_safe <= _service_limits(ob, area.start).sbi:
+    if distance_to_notice(ob, area) >= 0:
         return Phase.AHEAD
     if ob.front.min_safe >= _service_limits(ob, area.end + ob.train.length_m).sbi:
         return Phase.OVER
@@ -155,6 +166,6 @@ def _service_limits(ob: OnBoard, location: float) -> Limits:
 
 
 def _order(ob: OnBoard, condition: TrackCondition) -> None:
-    to_end = condition.end - _last_end(ob, condition) if condition.end > condition.start else None
+    to_end = distance_to_end(ob, condition) if condition.end > condition.start else None
     to_start = condition.start - ob.front.max_safe
     ob.emit(TrackConditionOrder(condition.kind, to_start, to_end, condition.value))

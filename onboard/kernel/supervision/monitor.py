@@ -212,6 +212,7 @@ class SpeedMonitor:
             target_mps=shown.speed,
             target_distance_m=_target_distance(shown, approaches),
             release_mps=release.speed if release and shown.kind is not Kind.SPEED else None,
+            target_at_m=shown.key[0],
         )
 
 
@@ -235,7 +236,7 @@ def _with_outlook(
     if not ahead:
         return result
     distance, target = min(ahead, key=itemgetter(0))
-    result = structs.replace(result, indication_distance_m=distance)
+    result = structs.replace(result, indication_distance_m=distance, target_at_m=target.key[0])
     if plan.model.shows_target_early:
         to_target = _target_distance(target, approaches)
         return structs.replace(result, target_mps=target.speed, target_distance_m=to_target)
