@@ -13,6 +13,7 @@ from onboard.kernel.authority import Authority
 from onboard.kernel.balises.linking import Linking
 from onboard.kernel.balises.passage import Collector
 from onboard.kernel.clock import Clock
+from onboard.kernel.dialogue.presentation import Presentation
 from onboard.kernel.odometer import Odometer
 from onboard.kernel.position import Position
 from onboard.kernel.radio.session import Contact, Session, Transmitter
@@ -107,6 +108,7 @@ class OnBoard:
         self.trip_exit_recognised = False
 
         self.dialogue = Dialogue()
+        self.presentation = Presentation()
         self.acknowledgements = Acknowledgements(self.clock)
         self.acknowledged: str | None = None  # in this cycle
         self.texts: tuple[str, ...] = ()
