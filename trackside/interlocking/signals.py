@@ -41,9 +41,10 @@ class SectionFault(Signal, frozen=True):
 
 
 class InterlockingState(Signal, frozen=True):
-    """Interlocking to each train's world and to the RBC, at the start and on each change."""
+    """Interlocking to the world and to the RBC, at the start and on each change."""
 
     proceed: dict[str, str]  # the signals that show proceed, each with its route
     locked: dict[str, tuple[str, ...]]  # the routes that are formed, with the sections still held
     points: dict[str, Position | None]  # as they really lie; None while they move
     occupied: tuple[str, ...]
+    undetected: tuple[str, ...]  # the points that move, or have lost their detection

@@ -1,6 +1,6 @@
 """How the sections of a layout join, and the way that the points give over them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from trackside.layout.model import Layout, Points, Position, Section
@@ -24,6 +24,14 @@ class Joint(NamedTuple):
 
 def far_end_m(section: Section, direction: Direction) -> float:
     return section.to_m if direction is Direction.UP else section.from_m
+
+
+def sections_at(
+    sections: Iterable[Section], place_m: float, track: str | None, direction: Direction
+) -> list[Section]:
+    """At a joint, the section that ends there for a train in that direction."""
+    found = [s for s in sections if s.is_on(track) and s.from_m <= place_m <= s.to_m]
+    return [s for s in found if far_end_m(s, direction.opposite) != place_m] or found
 
 
 class Graph:
@@ -62,12 +70,6 @@ class Graph:
     def crossed_by(self, section: str) -> list[str]:
         return self._crossed[section]
 
-    def at(self, place_m: float, track: str | None, direction: Direction) -> list[Section]:
-        """At a joint, the section that ends there for a train in that direction."""
-        found = [s for s in self.sections.values() if s.is_on(track)]
-        found = [s for s in found if s.from_m <= place_m <= s.to_m]
-        return [s for s in found if far_end_m(s, direction.opposite) != place_m] or found
-
     def walk(self, section: str, direction: Direction, lie: Lie) -> Iterator[Section]:
         """Those beyond it, up to the end of the track or to points that do not lie for the move."""
         while True:
@@ -78,6 +80,12 @@ class Graph:
             yield joint.to
             section = joint.to.id
 
+    def plain_track(self, section: str, direction: Direction) -> Iterator[str]:
+        """Those beyond it, up to the next points."""
+        while (joints := self.joints(section, direction)) and not joints[0].points:
+            section = joints[0].to.id
+            yield section
+
     def way(self, section: str, lie: Lie) -> tuple[Section, ...]:
         """All that the points join to the section, in order up the line."""
         below = list(self.walk(section, Direction.DOWN, lie))
@@ -85,6 +93,6 @@ class Graph:
 
     def standing(self, upper_m: float, length_m: float, track: str | None) -> tuple[Section, ...]:
         """The sections under a train at the start, in order up the line."""
-        first = self.at(upper_m, track, Direction.UP)[0]
+        first = sections_at(self.sections.values(), upper_m, track, Direction.UP)[0]
         way = self.way(first.id, self.initial_lie)
         return tuple(s for s in way if s.from_m < upper_m and s.to_m > upper_m - length_m)

@@ -5,8 +5,9 @@ from typing import Any
 
 from msgspec import structs
 
+from trackside.layout.graph import far_end_m
 from trackside.layout.model import Section
-from trackside.line import Line
+from trackside.line import Line, LineSignal
 from trackside.places import Stretch
 
 STEPS = ("speeds", "gradients", "traction", "currents", "kilometres")
@@ -30,6 +31,8 @@ def lies_on(item: Any, way: Sequence[Section]) -> bool:
     sections = [section for section in way if section.is_on(item.track)]
     if isinstance(item, Stretch):
         return any(s.from_m < item.to_m and item.from_m < s.to_m for s in sections)
+    if isinstance(item, LineSignal):
+        return any(far_end_m(section, item.direction) == item.at_m for section in sections)
     return any(section.from_m <= item.at_m <= section.to_m for section in sections)
 
 
