@@ -6,13 +6,15 @@ from typing import Any
 from etcs.entries import Entry
 from hil.devices.device import Device
 from hil.record.entries import End, Ending, StateEntry
-from hil.record.expectations import ExpectationCheck, Finding
+from hil.record.expectations import Finding
 from hil.record.history import History
+from hil.record.interlocking import InterlockingLog, check_for
 from hil.record.monitors import PositionMonitor, SvlMonitor
 from hil.record.rig import RigOutcome
 from hil.scenario.model import Scenario
 from hil.world.sensors import exceeds_claim
 from hil.world.train import Train
+from trackside.interlocking.entries import InterlockingEntry
 
 _SUMMARY_FORMAT = 1
 
@@ -21,7 +23,7 @@ class _TrainOutcome:
     def __init__(self, scenario: Scenario, train: Train) -> None:
         self.history = History(train.start_m, scenario.duration_s)
         self.expectations = [
-            ExpectationCheck(expected, train.id, self.history)
+            check_for(expected, train.id, self.history)
             for expected in scenario.expect
             if scenario.train_of(expected) == train.id
         ]
@@ -65,10 +67,14 @@ class Outcome:
         self.awaited: dict[str, str] = {}  # the devices that hold up the start, and why
         self._trains = {train.id: _TrainOutcome(scenario, train) for train in scenario.trains}
         self.histories = {name: train.history for name, train in self._trains.items()}
+        self.interlocking = InterlockingLog(scenario.trains[0].id) if scenario.line.layout else None
         is_live = runtime == "live"
         self.rig = RigOutcome(scenario, devices, self._expects_reaction) if is_live else None
 
     def add(self, entry: Entry) -> None:
+        if self.interlocking and isinstance(entry, InterlockingEntry):
+            self.interlocking.add(entry, (c for t in self._trains.values() for c in t.expectations))
+            return
         train = self._trains[entry.train]
         train.history.add(entry)
         for check in train.expectations:
@@ -89,6 +95,7 @@ class Outcome:
         for name, train in self._trains.items():
             odometer = self.rig.suspect(name) if self.rig else None
             found += train.findings(is_complete=is_complete, odometer=odometer)
+        found += [self.interlocking.finding] if self.interlocking else []
         return found + (self.rig.findings if self.rig else [])
 
     @property

@@ -29,6 +29,7 @@ from onboard.odometry import OdometryUnit
 from onboard.rtm import RadioModule
 from onboard.tiu import TrainInterface
 from onboard.vbr import VirtualBaliseReader
+from trackside.interlocking.interlocking import Interlocking
 from trackside.kmc import Kmc
 from trackside.lineside import Lineside
 from trackside.rbc.rbc import Rbc
@@ -56,6 +57,8 @@ def build(
         if role in roles and not any(device.replaces(role, train.id) for device in devices)
     ]
     line = scenario.line
+    if "world" in roles and line.layout:
+        parts.append(Part(Interlocking(line, {t.id: t.journey for t in scenario.trains}), None))
     if "world" in roles and line.has_lineside_signals:
         parts.append(Part(Lineside(line, (train.id for train in scenario.trains)), None))
     if "rbc" in roles and not any("rbc" in device.roles for device in devices):

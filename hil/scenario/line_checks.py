@@ -8,7 +8,9 @@ from etcs.national_values import NationalValues, UnrepresentableValue, to_packet
 from etcs.terms import Level
 from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.checks import Checks, check_steps, off_line
+from hil.scenario.collecting import each
 from hil.scenario.gnss_checks import GnssChecks
+from hil.scenario.layout_checks import checked_ways
 from trackside.balises.by_hand import read_packet
 from trackside.balises.messages import GroupMessage
 from trackside.description import table
@@ -32,9 +34,14 @@ _LONGEST_LIST = 31
 _WITHOUT_LINKING = (Level.L0, Level.NTC)
 
 
-def check_line(binder: Binder, line: Line) -> None:
-    _LineChecks(binder, line).run()
-    GnssChecks(binder, line).run()
+def check_line(binder: Binder, line: Line) -> bool:
+    """Whether its layout is sound, if it has one. A plain binder raises at the first error."""
+    _LineChecks(binder, line).whole()
+    ways = list(checked_ways(binder, line))
+    for way in ways:
+        _LineChecks(*way).along_one_way()
+    each(binder, GnssChecks(binder, line).run)
+    return bool(ways)
 
 
 def rbc_order_fault(order: RbcOrder, line: Line) -> str | None:
@@ -59,28 +66,33 @@ def _extent_fault(line: Line, item: Stretch | Spot) -> str | None:
 
 
 class _LineChecks(Checks):
-    def run(self) -> None:
-        self._steps()
-        self._balise_groups()
-        self._signals()
-        self._extents()
-        self._features()
-        self._balise_lists()
+    def whole(self) -> None:
+        checks = (self._steps, self._extents, self._features, self._balise_lists)
+        each(self._binder, *checks, self._all_national_values, self._system_version)
+
+    def along_one_way(self) -> None:
+        checks = (self._balise_groups, self._signals, self._areas_of_levels_and_rbcs)
+        each(self._binder, *checks, self._both_directions)
+
+    def _all_national_values(self) -> None:
         self._national_values(("line", "national_values"), self._line.national_values)
         for index, area in enumerate(self._line.national_areas):
             self._national_values(("line", "national_areas", index, "values"), area.values)
-        self._areas_of_levels_and_rbcs()
-        self._system_version()
+
+    def _both_directions(self) -> None:
         signalled = {Direction.UP, *(signal.direction for signal in self._line.signals)}
         for direction in Direction:
             self._running(Description(self._line, direction), is_signalled=direction in signalled)
 
     def _steps(self) -> None:
         for key in _STEPS:
-            places = [step.from_m for step in getattr(self._line, key)]
+            steps = getattr(self._line, key)
+            places = (
+                f"{s.from_m} on {s.track}" if getattr(s, "track", None) else s.from_m for s in steps
+            )
             self._unique(("line", key), "from_m", places)
-            for index, place_m in enumerate(places):
-                self._on_line(("line", key, index, "from_m"), f"a step of {key}", place_m)
+            for index, step in enumerate(steps):
+                self._on_line(("line", key, index, "from_m"), f"a step of {key}", step.from_m)
         if min(step.from_m for step in self._line.speeds) > 0:
             self._fail(("line", "speeds"), "speeds must begin with from_m: 0")
         for index, step in enumerate(self._line.speeds):

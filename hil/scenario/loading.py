@@ -1,6 +1,7 @@
 """Loading a scenario, and the checks that its types alone cannot make."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
@@ -14,7 +15,9 @@ from hil.scenario import by_hand
 from hil.scenario.actions import BaliseAction, RbcAction
 from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.checks import Checks, check_steps
+from hil.scenario.collecting import each
 from hil.scenario.gnss_checks import with_patterns_laid
+from hil.scenario.journey_checks import JourneyChecks
 from hil.scenario.line_checks import check_line, rbc_order_fault
 from hil.scenario.model import ACTIONS, SUBJECTS, TRIGGERS, Event, Expectation, Scenario, named
 from hil.scenario.radio_checks import check_radio_event, checked_radio
@@ -26,8 +29,8 @@ from trackside.line import Blocks, Line
 from trackside.rbc.rbc import RbcOrder
 
 
-def load_scenario(path: Path) -> Scenario:
-    binder = Binder(included=[Line])
+def load_scenario(path: Path, binder: Binder | None = None) -> Scenario:
+    binder = binder or Binder(included=[Line])
     scenario = binder.load(path, Scenario)
     scenario = structs.replace(scenario, line=with_patterns_laid(binder, scenario.line))
     _Checks(binder, scenario).run()
@@ -49,14 +52,16 @@ class _Checks(Checks):
     def __init__(self, binder: Binder, scenario: Scenario) -> None:
         super().__init__(binder, scenario.line)
         self._scenario = scenario
+        self._journeys = JourneyChecks(binder, scenario.line)
 
     def run(self) -> None:
-        check_line(self._binder, self._line)
-        self._trains()
+        if not check_line(self._binder, self._line):
+            return
+        each(self._binder, self._trains, partial(self._journeys.trains, self._scenario.trains))
         for index, event in enumerate(self._scenario.events):
-            self._event(("events", index), event)
+            each(self._binder, partial(self._event, ("events", index), event))
         for index, expectation in enumerate(self._scenario.expect):
-            self._expectation(("expect", index), expectation)
+            each(self._binder, partial(self._expectation, ("expect", index), expectation))
 
     def _trains(self) -> None:
         trains, blocks = self._scenario.trains, Blocks(self._line)
@@ -69,7 +74,7 @@ class _Checks(Checks):
                 self._fail(("trains", index, "level"), cause)
             if train.antenna_m > train.length_m:
                 self._fail(("trains", index, "antenna_m"), "antenna_m is beyond the train's length")
-            for block in blocks.under(train.start_m, train.length_m):
+            for block in () if self._line.layout else blocks.under(train.start_m, train.length_m):
                 if (other := occupants.setdefault(block, train.id)) != train.id:
                     self._fail(("trains", index), f"no signal separates {train.id} from {other}")
             self._brake_tables(("trains", index), train)
@@ -131,6 +136,7 @@ class _Checks(Checks):
             keys = ", ".join(action.__struct_fields__)
             self._fail((*path, name), f"this {name} action does nothing; its keys are {keys}")
         self._known((*path, "train"), "train", event.train, self._train_names())
+        self._journeys.event(path, event)
         if event.driver:
             self._driver_order((*path, "driver"), event.driver)
         if event.odometry and event.odometry.radar_outage_s and not self._has_radar(event):
@@ -177,6 +183,7 @@ class _Checks(Checks):
         if len(named(expected, SUBJECTS)) != 1:
             self._fail(path, f"an expectation needs one of {', '.join(SUBJECTS)}")
         self._known((*path, "train"), "train", expected.train, self._train_names())
+        self._journeys.expectation(path, expected)
         if expected.condition is not None:
             if expected.mode is None:
                 self._fail((*path, "condition"), "condition goes with mode")

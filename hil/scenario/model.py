@@ -7,6 +7,7 @@ from msgspec import Meta, Struct
 from etcs.terms import Level, Mode
 from hil.devices.impairment import LinkFault
 from hil.scenario.actions import BaliseAction, RbcAction, TrainDataAction
+from hil.scenario.layout_subjects import ExpectedPoints, ExpectedRoute, ExpectedSignal
 from hil.world.driver.orders import DriverOrder
 from hil.world.gnss import GnssChange
 from hil.world.radio.faults import RadioFault
@@ -15,6 +16,7 @@ from hil.world.sensors import OdometryFault
 from hil.world.train import Train
 from hil.world.vehicle import Tow
 from trackside.gnss import Integrity
+from trackside.interlocking.signals import PointsOrder, RouteOrder, SectionFault
 from trackside.line import Line, Name, Place
 from trackside.rbc.rbc import SignalOrder
 
@@ -22,7 +24,18 @@ Time = Annotated[float, Meta(ge=0, le=1e9)]
 MessageNumber = Annotated[int, Meta(ge=0, le=255)]
 TRIGGERS = ("at_s", "at_m", "on_message", "on_mode", "on_standstill")
 ACTIONS = tuple("driver radio balise odometry signal rbc gnss tow train_data link".split())
-SUBJECTS = ("mode", "level", "brake", "message", "text", "standstill", "virtual_balise")
+ACTIONS += ("route", "points", "section")
+LAYOUT_SUBJECTS = ("route", "points", "signal")
+SUBJECTS: tuple[str, ...] = (
+    "mode",
+    "level",
+    "brake",
+    "message",
+    "text",
+    "standstill",
+    "virtual_balise",
+)
+SUBJECTS += LAYOUT_SUBJECTS
 
 
 def named(item: Struct, keys: tuple[str, ...]) -> dict[str, Any]:
@@ -50,6 +63,9 @@ class Event(Struct, frozen=True, omit_defaults=True):
     tow: Tow | None = None
     train_data: TrainDataAction | None = None
     link: LinkFault | None = None
+    route: RouteOrder | None = None
+    points: PointsOrder | None = None
+    section: SectionFault | None = None
 
 
 class Expectation(Struct, frozen=True, omit_defaults=True):
@@ -61,6 +77,9 @@ class Expectation(Struct, frozen=True, omit_defaults=True):
     text: Annotated[str, Meta(min_length=1, max_length=255)] | None = None
     standstill: bool = False
     virtual_balise: Integrity | None = None
+    route: ExpectedRoute | None = None
+    points: ExpectedPoints | None = None
+    signal: ExpectedSignal | None = None
     train: Name | None = None
     after_s: Time | None = None
     by_s: Time | None = None

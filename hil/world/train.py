@@ -9,8 +9,10 @@ from etcs.terms import Level
 from onboard.accuracy import DISTANCE_PERCENT
 from onboard.fusion import MOST_CREEP_PERCENT
 from onboard.train_data import TrainData
+from trackside.interlocking.itinerary import Journey
 from trackside.layout.model import Call, RouteName
 from trackside.line import Name, Place
+from trackside.places import Direction
 
 Scale = Annotated[float, Meta(gt=0, le=10)]
 Creep = Annotated[float, Meta(ge=0, le=MOST_CREEP_PERCENT)]
@@ -52,6 +54,11 @@ class Train(TrainData, frozen=True, kw_only=True):
     level: Level | None = None  # that the driver enters; None: the line's
     track: Name | None = None  # of a layout: the track or the section at `start_m`
     itinerary: tuple[RouteName | Call, ...] = ()
+
+    @property
+    def journey(self) -> Journey:
+        direction = Direction.DOWN if self.cab is Cab.B else Direction.UP
+        return Journey(self.start_m, self.length_m, self.track, direction, self.itinerary)
 
     def front_m(self, cab_a_m: float, cab: Cab) -> float:
         """The place of the end with that cab."""
