@@ -84,17 +84,17 @@ def train_to_track(version: int) -> Direction:
     return _TRAIN_TO_TRACK_2_0 if version == VERSION_2_0 else TRAIN_TO_TRACK
 
 
-def decode_header(bits: Bits) -> Telegram:
+def decode_header(bits: Bits, fields: layout.Sequence = TELEGRAM_HEADER) -> Telegram:
     """A telegram's header, which is the same in every system version."""
     reader = Reader(bits)
     header: layout.Values = {}
-    TELEGRAM_HEADER.read(reader, header)
+    fields.read(reader, header)
     return Telegram(header, (), reader.fields)
 
 
-def decode_telegram(bits: Bits) -> Telegram:
+def decode_telegram(bits: Bits, header: layout.Sequence = TELEGRAM_HEADER) -> Telegram:
     """In the system version that its header gives. Whatever follows packet 255 is filler."""
-    return read_telegram(Reader(bits), TELEGRAM_HEADER)
+    return read_telegram(Reader(bits), header)
 
 
 def read_telegram(reader: Reader, header: layout.Sequence) -> Telegram:
@@ -109,9 +109,9 @@ def read_telegram(reader: Reader, header: layout.Sequence) -> Telegram:
     return Telegram(values, content, reader.fields)
 
 
-def encode_telegram(telegram: Telegram) -> Bits:
+def encode_telegram(telegram: Telegram, header: layout.Sequence = TELEGRAM_HEADER) -> Bits:
     writer = Writer({})
-    TELEGRAM_HEADER.write(writer, telegram.values)
+    header.write(writer, telegram.values)
     direction = track_to_train(telegram["M_VERSION"])
     for packet in (*telegram.packets, Packet(END_OF_INFORMATION)):
         _write_packet(writer, packet, direction)

@@ -1,17 +1,20 @@
 """What the balises of the line say to one train, with the faults that a scenario gives them."""
 
 from collections.abc import Callable
+from random import Random
 from typing import Annotated, Literal
 
 from msgspec import Meta
 
 from etcs.bits import Bits
 from etcs.component import Signal
+from etcs.eurobalise.shaping import fill, shape
 from etcs.language.codec import encode_telegram
 from trackside.balises.switching import SwitchedGroups
 from trackside.line import BaliseGroup, Line
 from trackside.places import Country, Direction
-from trackside.signalling import WayAhead
+
+_BITS_RECEIVED = 1104  # a long telegram and its 77 extra bits, in whole bytes
 
 Fault = Literal["missing", "corrupt", "none"]
 
@@ -46,7 +49,7 @@ class Balises:
         self.handlers: dict[type[Signal], Callable[..., None]] = {
             BaliseFault: self._on_fault,
             TelegramOrder: self._on_telegram,
-            WayAhead: lambda now, way: self.groups.follow(way),
+            **self.groups.handlers,
         }
 
     def pass_over(self, group: BaliseGroup, index: int, direction: Direction) -> tuple[Bits, Fault]:
@@ -64,3 +67,15 @@ class Balises:
         for group in self._line.groups_named(fault.group, fault.country):
             for index in range(group.balises) if fault.index is None else [fault.index]:
                 self._faults[self._line.identity_of(group), index] = fault.fault
+
+
+def on_the_air(content: Bits, random: Random, *, is_corrupt: bool = False) -> bytes:
+    """A telegram is repeated without a pause, and reception starts anywhere in it."""
+    value, length = shape(fill(content))
+    if is_corrupt:
+        value ^= 1 << random.randrange(length)
+    stream = Bits(0, 0)
+    while stream.length < _BITS_RECEIVED + length:
+        stream = stream.then(Bits(value, length))
+    window = stream.value >> random.randrange(length) & (1 << _BITS_RECEIVED) - 1
+    return Bits(window, _BITS_RECEIVED).to_bytes()

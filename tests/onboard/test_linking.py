@@ -257,8 +257,8 @@ def test_infill_is_for_level_1_only(start, kmh):
 
 
 @pytest.mark.clause("3.9.1")
-def test_the_announcement_of_a_loop_or_a_radio_infill_unit_is_ignored():
-    bench = RadioBench().in_level_1_fs()
+def test_the_announcement_of_a_loop_or_a_radio_infill_unit_is_ignored_unless_fitted():
+    bench = RadioBench(infill=()).in_level_1_fs()
     loop = packet(134, NID_LOOP=1, D_LOOP=5, L_LOOP=100, Q_LOOPDIR=1, Q_SSCODE=1)
     signal = {"NID_C": 1, "NID_BG": 3}
     unit = packet(133, Q_RIU=1, NID_C=1, NID_RIU=1, NID_RADIO=1, D_INFILL=5, main_signal=signal)

@@ -10,6 +10,7 @@ from trackside.description.authority import Description
 from trackside.description.ruler import Ruler, measured
 from trackside.description.view import Border, View
 from trackside.features import KilometreStep
+from trackside.infill.sites import announcements
 from trackside.line import BaliseGroup
 
 _NO_MORE_POSITIONS = (1 << 24) - 1
@@ -28,6 +29,7 @@ def fixed_packets(track: Description, group: BaliseGroup) -> list[Packet]:
     return [
         *_national_values(view, group),
         *_border_orders(view, group),
+        *announcements(view, group),
         *_cover_orders(view, group),
         *_geographical_position(view, group),
         *_texts(view, along_m),

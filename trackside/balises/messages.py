@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from etcs.language.content import BOTH_DIRECTIONS, NOMINAL, Packet, Telegram
 from etcs.terms import Level
@@ -11,13 +11,17 @@ from trackside.balises.fixed import announced_border, fixed_packets
 from trackside.balises.packing import USER_BITS, spread
 from trackside.description import table
 from trackside.description.authority import AuthorityEnd, Description, Origin
+from trackside.description.profiles import group_references
 from trackside.description.ruler import directed
+from trackside.infill.sites import AT_SIGNAL_M, is_at, sites_of
 from trackside.line import BaliseGroup, LineSignal
 
 # The first signal at stop from a place on.
 FirstStop = Callable[[float], LineSignal | None]
+Fits = Callable[[Sequence[Packet]], bool]
 
-_AT_SIGNAL_M = (-3, 10)  # a train that stops at the signal has not yet read such a group
+DEFAULT_INFORMATION = Packet(254, {"Q_DIR": BOTH_DIRECTIONS})
+_NO_COUNTRY = -1  # so that the first group of a list names its own
 _AUTHORITY_M = 30_000
 _BEYOND_NEXT_GROUP_M = 3000
 _MOST_LINKS = 4
@@ -32,7 +36,12 @@ class GroupMessage:
         self._along_m = view.place_of(group)
         self._fixed = fixed_packets(track, group)
         self._by_hand = list(map(read_packet, group.packets))
-        self._authority_from_m = self._where_authority_begins()
+        site = next((each for each in sites_of(view) if each.is_repeated_by(group)), None)
+        self._main = GroupMessage(track, site.main) if site else None  # whose infill it sends
+        self._authority_from_m = None if site else self._where_authority_begins()
+        if site and group.linked:
+            to_m, country = view.place_of(site.main) - 1e-6, view.line.country_of(group)
+            self._fixed += track.profiles.linking(self._along_m, to_m, country, _MOST_LINKS)
         if self._authority_from_m is None and view.levels.at(self._along_m).level is Level.L0:
             row, to_m = table.TEMPORARY_SPEEDS, view.group_beyond(self._along_m, 1)
             speeds = table.within(row.items(view), self._along_m, to_m)
@@ -40,21 +49,41 @@ class GroupMessage:
 
     def telegrams(self, first_stop: FirstStop) -> list[Telegram]:
         """The longest authority that fits, and then as much linking as there is room for."""
-        stop = first_stop(self._along_m - _AT_SIGNAL_M[1])
+        stop = first_stop(self._along_m - AT_SIGNAL_M[1])
         is_at_stop = stop is not None and self._is_at(stop)
-        if self._authority_from_m is not None:
-            is_tripping = is_at_stop and self._authority_from_m == self._along_m
-            end = self._longest(stop if is_tripping else first_stop(self._authority_from_m))
+        if self._authority_from_m is not None and (end := self._end(first_stop)):
             for links in range(_MOST_LINKS, 0, -1):
-                if end and (telegrams := self._with_authority(end, links)):
+                if telegrams := self._with_authority(end, links):
                     return telegrams
-        return self._spread(self._aspect_packets(is_at_stop)) or []
+        infill = self._main.as_infill(first_stop, self._holds_infill) if self._main else []
+        return self._spread(self._aspect_packets(is_at_stop), infill) or []
+
+    def default_telegrams(self) -> list[Telegram]:
+        """Without its LEU it gives no authority, and at a signal it says what stop would."""
+        view, packets = self._view, [DEFAULT_INFORMATION]
+        signal = next(filter(self._is_at, self._signals()), None)
+        if signal and self._authority_from_m == self._along_m:
+            end = AuthorityEnd(self._along_m, self._along_m)
+            packets.append(self._track.authority(self._along_m, end, main_kmh=0))
+        packets += self._aspect_packets(is_at_stop=signal is not None)
+        telegrams = self._spread(packets) or spread(view.line, self._group, packets[:1])
+        return telegrams or []
+
+    def as_infill(self, first_stop: FirstStop, fits: Fits) -> list[Packet]:
+        """Its authority for an infill device: as much of it as `fits`, and never more."""
+        end = self._end(first_stop)
+        end = end and self._track.shortened(self._along_m, end, lambda e: fits(self._infill(e, 1)))
+        choices = (self._infill(end, links) for links in range(_MOST_LINKS, 0, -1) if end)
+        return next(filter(fits, choices), [])
+
+    def infill_shortfall(self, fits: Fits) -> str | None:
+        """What an infill device would have to repeat, and cannot."""
+        return self._shortfall(lambda end: fits(self._infill(end, 1)))
 
     def fault(self, *, needs_authority: bool) -> str | None:
         """Why the group cannot say what it has to."""
         view, group = self._view, self._group
-        signals = [signal for signal in view.line.signals if signal.direction is view.direction]
-        packets = self._all(self._aspect_packets(any(map(self._is_at, signals))))
+        packets = self._all(self._aspect_packets(any(map(self._is_at, self._signals()))))
         counts = Counter(
             (packet.number, q_dir)
             for packet in packets
@@ -68,15 +97,36 @@ class GroupMessage:
         if spread(view.line, group, packets) is None:
             numbers = ", ".join(str(packet.number) for packet in packets)
             return f"cannot hold its packets ({numbers}) in {room}"
+        shortfall = self._main.infill_shortfall(self._holds_infill) if self._main else None
         if needs_authority and self._authority_from_m is not None:
-            needed_m = view.group_beyond(self._along_m)
-            from_m = self._along_m - _AT_SIGNAL_M[1]
-            stops = (each for each in signals if from_m <= view.along(each.at_m) < needed_m)
-            ends = [AuthorityEnd(needed_m, needed_m), *(self._end_at(s, math.inf) for s in stops)]
-            if not all(self._with_authority(end, 1) for end in ends):
-                place = f"{view.along(needed_m):.10g} m"
-                return f"cannot hold an authority up to {place} in {room}; add balises or a group"
-        return None
+            shortfall = self._shortfall(lambda end: bool(self._with_authority(end, 1)))
+        return shortfall and f"cannot hold {shortfall} in {room}; add balises or a group"
+
+    def _shortfall(self, holds: Callable[[AuthorityEnd], bool]) -> str | None:
+        view, needed_m = self._view, self._next_authority_m()
+        from_m = self._along_m - AT_SIGNAL_M[1]
+        stops = (each for each in self._signals() if from_m <= view.along(each.at_m) < needed_m)
+        ends = [AuthorityEnd(needed_m, needed_m), *(self._end_at(s, math.inf) for s in stops)]
+        return (
+            None if all(map(holds, ends)) else f"an authority up to {view.along(needed_m):.10g} m"
+        )
+
+    def _signals(self) -> list[LineSignal]:
+        return [each for each in self._view.line.signals if each.direction is self._view.direction]
+
+    def _next_authority_m(self) -> float:
+        """The next group that gives one of its own, which an infill group does not."""
+        view = self._view
+        repeating = {
+            view.place_of(group)
+            for site in sites_of(view)
+            for number in site.infill.groups
+            for group in filter(site.is_repeated_by, view.line.groups_named(number))
+        }
+        along_m = view.group_beyond(self._along_m)
+        while along_m in repeating:
+            along_m = view.group_beyond(along_m)
+        return along_m
 
     def _where_authority_begins(self) -> float | None:
         """A train changes level before it reads the border's group, so announcers give one too."""
@@ -88,27 +138,45 @@ class GroupMessage:
         return None
 
     def _is_at(self, signal: LineSignal) -> bool:
-        before_m, beyond_m = _AT_SIGNAL_M
-        return before_m <= self._along_m - self._view.along(signal.at_m) <= beyond_m
+        return is_at(self._view, self._group, signal)
 
     def _end_at(self, stop: LineSignal | None, wanted_m: float) -> AuthorityEnd:
         end = self._track.end(wanted_m, self._track.describable_to(self._along_m), stop)
         return end._replace(svl_m=max(end.svl_m, self._along_m))
 
-    def _longest(self, stop: LineSignal | None) -> AuthorityEnd | None:
-        next_group_m = self._view.group_beyond(self._along_m)
-        wanted_m = max(self._along_m + _AUTHORITY_M, next_group_m + _BEYOND_NEXT_GROUP_M)
-        end = self._end_at(stop, wanted_m)
+    def _end(self, first_stop: FirstStop) -> AuthorityEnd | None:
+        """Of the longest authority that the group can hold."""
+        from_m, stop = self._authority_from_m, first_stop(self._along_m - AT_SIGNAL_M[1])
+        if from_m is not None and not (stop and self._is_at(stop) and from_m == self._along_m):
+            stop = first_stop(from_m)
+        beyond_next_m = self._next_authority_m() + _BEYOND_NEXT_GROUP_M
+        end = self._end_at(stop, max(self._along_m + _AUTHORITY_M, beyond_next_m))
         return self._track.shortened(self._along_m, end, lambda e: bool(self._with_authority(e, 1)))
 
-    def _with_authority(self, end: AuthorityEnd, links: int) -> list[Telegram] | None:
-        line = self._view.line
-        is_at_stop = end.stop is not None and end.stop in line.signals and self._is_at(end.stop)
-        main_kmh = 0 if is_at_stop else self._track.profiles.highest_kmh  # 0 trips (3.11.6.4)
+    def _trips(self, end: AuthorityEnd) -> bool:
+        return end.stop in self._view.line.signals and bool(end.stop and self._is_at(end.stop))
+
+    def _authority(self, end: AuthorityEnd, links: int, country: int) -> list[Packet]:
+        main_kmh = 0 if self._trips(end) else self._track.profiles.highest_kmh  # 3.11.6.4
         links = links if self._group.linked else 0
-        origin = Origin(self._along_m, line.country_of(self._group), by_radio=False, links=links)
-        packets = self._track.packets(origin, end, main_kmh)
-        return self._spread([*packets, *self._aspect_packets(is_at_stop)])
+        origin = Origin(self._along_m, country, by_radio=False, links=links)
+        return self._track.packets(origin, end, main_kmh)
+
+    def _with_authority(self, end: AuthorityEnd, links: int) -> list[Telegram] | None:
+        packets = self._authority(end, links, self._view.line.country_of(self._group))
+        return self._spread([*packets, *self._aspect_packets(self._trips(end))])
+
+    def _infill(self, end: AuthorityEnd, links: int) -> list[Packet]:
+        """It cannot end before the group that it counts from, but its SvL stays in place."""
+        (reference,) = group_references(self._view.line, [self._group], None)
+        end = end._replace(eoa_m=max(end.eoa_m, self._along_m))
+        return [
+            Packet(136, {"Q_DIR": NOMINAL, **reference}),
+            *self._authority(end, links, _NO_COUNTRY),
+        ]
+
+    def _holds_infill(self, infill: Sequence[Packet]) -> bool:
+        return self._spread(self._aspect_packets(is_at_stop=False), infill) is not None
 
     def _aspect_packets(self, is_at_stop: bool) -> list[Packet]:
         """Stop if in SR, and danger for shunting."""
@@ -138,8 +206,11 @@ class GroupMessage:
         )
         return [*kept, *self._by_hand]
 
-    def _spread(self, switched: list[Packet]) -> list[Telegram] | None:
-        return spread(self._view.line, self._group, self._all(switched))
+    def _spread(
+        self, switched: list[Packet], infill: Sequence[Packet] = ()
+    ) -> list[Telegram] | None:
+        ahead = directed(list(infill), self._view.crossing(self._group))
+        return spread(self._view.line, self._group, self._all(switched), ahead)
 
 
 def _directions(packet: Packet) -> tuple[int, ...]:

@@ -40,23 +40,32 @@ def bits_of(packets: Sequence[Packet]) -> float:
         return float("inf")
 
 
-def spread(line: Line, group: BaliseGroup, packets: Sequence[Packet]) -> list[Telegram] | None:
-    """None when they do not fit. A packet is never split (8.4.2.2); the largest choose first."""
+def spread(
+    line: Line, group: BaliseGroup, packets: Sequence[Packet], infill: Sequence[Packet] = ()
+) -> list[Telegram] | None:
+    """None when they do not fit. A packet is never split (8.4.2.2); the largest choose first.
+
+    `infill` begins with packet 136, which each telegram repeats before its share (8.4.1.4.4).
+    """
     marker = [] if group.cover_marker is None else [Packet(0, {"NID_VBCMK": group.cover_marker})]
     copies = 2 if group.duplicated else 1
     room = [USER_BITS - _EMPTY_BITS - bits_of(marker)] * (group.balises // copies)
-    sizes = [bits_of([packet]) for packet in packets]
-    homes = {}
-    for number in sorted(range(len(packets)), key=lambda number: -sizes[number]):
-        home = next((home for home, free in enumerate(room) if sizes[number] <= free), None)
+    reference, placed = infill[:1], [*packets, *infill[1:]]
+    to_open = [bits_of(reference) if reference else 0] * len(room)
+    sizes = [bits_of([packet]) for packet in placed]
+    shares: list[tuple[list[int], list[int]]] = [([], []) for _ in room]
+    for number in sorted(range(len(placed)), key=lambda number: -sizes[number]):
+        is_infill = number >= len(packets)
+        costs = [sizes[number] + is_infill * bits for bits in to_open]
+        home = next((home for home, free in enumerate(room) if costs[home] <= free), None)
         if home is None:
             return None
-        homes[number] = home
-        room[home] -= sizes[number]
-    return [
-        Telegram(
-            header(line.country_of(group), group, index),
-            [*marker, *(each for n, each in enumerate(packets) if homes[n] == index // copies)],
-        )
-        for index in range(group.balises)
-    ]
+        shares[home][is_infill].append(number)
+        room[home] -= costs[home]
+        to_open[home] *= not is_infill
+    telegrams = []
+    for index in range(group.balises):
+        own, ahead = ([placed[n] for n in sorted(share)] for share in shares[index // copies])
+        content = [*marker, *own, *(reference if ahead else ()), *ahead]
+        telegrams.append(Telegram(header(line.country_of(group), group, index), content))
+    return telegrams

@@ -1,12 +1,11 @@
 """Using a balise group that has passed its checks: as a place, and for what it says."""
 
-from etcs.language.content import Packet, Telegram
-from etcs.language.quantities import group_identities
 from etcs.national_values import DEFAULT_VALUES
-from etcs.terms import Level, Mode, modes
+from etcs.terms import Mode, modes
 from onboard.kernel import system_version
 from onboard.kernel.balises.linking import Link
 from onboard.kernel.balises.passage import Passage
+from onboard.kernel.infill import reception as infill
 from onboard.kernel.information import geography, national, routing
 from onboard.kernel.origin import Origin
 from onboard.kernel.position import Front, Lrbg
@@ -46,12 +45,13 @@ def use(ob: OnBoard, passage: Passage, link: Link | None) -> None:
     _check_against_list(ob, group.identity)
     national.forget_other_covers(ob, origin.country)
     _determine_version(ob, passage, origin, is_foreign=is_foreign)
-    ordinary, infill = _split_off_infill(passage.translated(ob.operated_version), origin)
+    telegrams = passage.translated(ob.operated_version)
+    ordinary, ahead = infill.split((telegram.packets for telegram in telegrams), origin)
     if not (link and link.is_for_repositioning):  # 3.8.5.2.2
-        ordinary = _without_repositioning(ordinary)
+        ordinary = [packet for packet in ordinary if packet.number != 16]
     routing.receive(ob, Information(ordinary, origin))
-    if infill:
-        _receive_infill(ob, infill, origin)
+    infill.receive(ob, ahead, origin)
+    ob.linking.left_behind.append(group.identity)
     national.on_country(ob, origin.country)
     geography.on_group(ob, group)
 
@@ -98,36 +98,3 @@ def _check_against_list(ob: OnBoard, identity: int) -> None:
     expected = lists.get(ob.mode)
     if expected is not None and identity not in expected:
         ob.events |= {Event.GROUP_NOT_LISTED, Event.OVERRIDE_USED_UP}
-
-
-def _without_repositioning(packets: list[Packet]) -> list[Packet]:
-    return [packet for packet in packets if packet.number != 16]
-
-
-def _split_off_infill(
-    telegrams: list[Telegram], origin: Origin
-) -> tuple[list[Packet], list[Packet]]:
-    """In each telegram, what follows packet 136 is infill information (8.4.1.3.1)."""
-    ordinary: list[Packet] = []
-    infill: list[Packet] = []
-    for telegram in telegrams:
-        part = ordinary
-        for packet in telegram.packets:
-            if packet.number == 136 and origin.applies(packet["Q_DIR"]):
-                part = infill
-            part.append(packet)
-    return ordinary, infill
-
-
-def _receive_infill(ob: OnBoard, packets: list[Packet], origin: Origin) -> None:
-    """3.8.4.6.2 and 3.8.4.6.4."""
-    (identity,) = group_identities([packets[0].values], origin.country)
-    link = next((each for each in ob.linking.expected if each.identity == identity), None)
-    levels = ob.level.value, ob.level_order.chosen.level if ob.level_order else None
-    if Level.L1 not in levels:  # 4.8.3
-        return
-    if link is None or ob.mode not in (Mode.FS, Mode.LS):
-        ob.note("infill information rejected: it needs FS or LS, and linking to its reference")
-    else:
-        referred = origin._replace(location=link.location, is_infill=True, doubt_removed=None)
-        routing.receive(ob, Information(_without_repositioning(packets), referred))

@@ -36,6 +36,7 @@ class Linking:
         self.expected: list[Link] = []
         self.missed_in_a_row = 0
         self.repositioned: Link | None = None  # its window is still watched (3.16.2.7.2)
+        self.left_behind: list[int] = []  # the groups read or missed in this cycle
         self.tolerances: dict[int, float] = {}  # of the virtual balise reader, for its groups
         self.closed_windows: list[int] = []  # as that reader was last told
         self._failed: set[int] = set()  # since the LRBG, so that none is reacted to twice
@@ -60,6 +61,7 @@ class Linking:
     def fail_next(self) -> Link:
         link = self.expected.pop(0)
         self._failed.add(link.identity)
+        self.left_behind.append(link.identity)
         return link
 
     def note_new_lrbg(self, link: Link | None) -> None:

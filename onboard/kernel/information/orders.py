@@ -97,7 +97,13 @@ def on_radio_network(ob: OnBoard, packet: Packet, origin: Origin) -> None:
 
 
 def on_default_information(ob: OnBoard, packet: Packet, origin: Origin) -> None:
-    ob.tell_driver("Trackside malfunction")  # 3.16.2.4.9
+    ob.events.add(Event.DEFAULT_INFORMATION)
+
+
+def tell_of_default_information(ob: OnBoard) -> None:
+    """3.16.2.4.9. After the change of mode, since a trip by the same message clears the texts."""
+    if Event.DEFAULT_INFORMATION in ob.events:
+        ob.tell_driver("Trackside malfunction")
 
 
 def on_generic_ls_marker(ob: OnBoard, packet: Packet, origin: Origin) -> None:

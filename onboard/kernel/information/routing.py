@@ -6,6 +6,7 @@ from functools import partial
 from etcs.language.content import BOTH_DIRECTIONS, Message, Packet
 from etcs.language.quantities import signed_16
 from etcs.terms import split_identity
+from onboard.kernel.infill import devices
 from onboard.kernel.information import authorities, geography, national, orders, restrictions, track
 from onboard.kernel.modes import acceptance
 from onboard.kernel.origin import Origin, Rejection
@@ -61,6 +62,10 @@ _PACKET_USERS: dict[int, Callable[[OnBoard, Packet, Origin], None]] = {
     131: handover.on_order,
     42: sessions.on_order,
     132: shunting.on_danger,
+    133: devices.on_area,
+    134: devices.on_marker,
+    143: devices.on_unit_order,
+    13: devices.on_sr_distances,
     135: shunting.on_stop_on_desk_opening,
     137: override.on_stop_if_in_sr,
     138: reversing.on_area,
@@ -92,13 +97,18 @@ _MESSAGE_USERS: dict[int, Callable[[OnBoard, Message, Origin], None]] = {
 }
 
 
-def receive_message(ob: OnBoard, message: Message, session: Session) -> None:
+def origin_of(ob: OnBoard, message: Message, session: Session) -> Origin:
     origin = Origin.of(ob.position.reported(message["NID_LRBG"]), by_radio=True)
     country, _ = split_identity(message["NID_LRBG"])  # even if that group is forgotten
     origin = origin._replace(session=session, time=session.last_message_at or 0, country=country)
     if "D_REF" in message.values and origin.location is not None:  # 3.6.3.2.5
         shift = message.metres(signed_16(message["D_REF"])) * origin.direction
         origin = origin._replace(location=origin.location + shift)
+    return origin
+
+
+def receive_message(ob: OnBoard, message: Message, session: Session) -> None:
+    origin = origin_of(ob, message, session)
     information = Information(list(message.packets), origin, message)
     if session is ob.session or message.number == 8:
         receive(ob, information)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from etcs.terms import Mode, modes
+from onboard.kernel.infill import devices
 from onboard.kernel.state import OnBoard
 from onboard.kernel.stored import (
     AuthorityRequests,
@@ -69,6 +70,9 @@ _TABLE: tuple[tuple[Action, frozenset[Mode]], ...] = (
     (lambda ob: ob.driver_id.invalidate(), modes("SB")),
     (lambda ob: ob.running_number.delete(), modes("NP SL")),
     (lambda ob: ob.running_number.invalidate(), modes("SB")),
+    (_reset("infill.order"), _ALL - modes("FS LS PT")),
+    (_reset("infill.area"), _ALL - modes("FS LS PT")),
+    (devices.power_down, modes("NP SF IS")),
     (_reset("track.reversing"), _ALL - _KEEP_TRACK - modes("RV")),
     (_reset("track_ahead_free"), _ALL - modes("SR OS PT")),
     (_reset("lssma_shown_from"), _ALL - modes("LS PT")),

@@ -8,6 +8,7 @@ from etcs.language.translation import to_version_2
 from etcs.language.wire import LanguageError
 from etcs.signals import AcceptedMessage, Primitive, RadioIndication
 from onboard.kernel import system_version
+from onboard.kernel.infill import reception as infill
 from onboard.kernel.information import routing
 from onboard.kernel.procedures import mission
 from onboard.kernel.radio import contact
@@ -17,7 +18,8 @@ from onboard.kernel.stored import Fault
 
 
 def on_indication(ob: OnBoard, indication: RadioIndication) -> None:
-    session = next((s for s in ob.sessions if s.connection == indication.connection), None)
+    sessions = (*ob.sessions, *ob.infill.sessions)
+    session = next((s for s in sessions if s.connection == indication.connection), None)
     if session is None:
         return
     if indication.primitive is Primitive.CONNECT:
@@ -66,6 +68,8 @@ def _use(ob: OnBoard, session: Session, message: Message) -> None:
         _on_system_version(ob, session, message["M_VERSION"])
     elif message.number == 39 and session.phase is Phase.TERMINATING:
         session.close(Phase.TERMINATED)
+    elif session.is_established and session in ob.infill.sessions:
+        infill.on_message(ob, message, session)
     elif session.is_established:
         routing.receive_message(ob, message, session)
 
@@ -79,7 +83,8 @@ def _on_system_version(ob: OnBoard, session: Session, version: int) -> None:
         session.version = version
         versions = [{"M_VERSION": each} for each in system_version.SUPPORTED]
         session.send(Message(159, {}, [Packet(2, {"versions": versions})]))
-        mission.on_session_established(ob, session)
+        if session in ob.sessions:
+            mission.on_session_established(ob, session)
     else:
         session.send(Message(154))
         session.terminate()

@@ -117,6 +117,10 @@ class Session:
         return self.phase in _OVER
 
     @property
+    def is_ending(self) -> bool:
+        return self.is_over or self.phase is Phase.TERMINATING
+
+    @property
     def is_version_1(self) -> bool:
         return self.version < VERSION_2_0
 

@@ -11,16 +11,15 @@ from onboard.kernel.stored import Event
 
 _LAST_KNOWN_RBC = 16383
 _TERMINATION = "termination"  # the topic of the wait for the order to end a session
-_ENDING = (Phase.TERMINATING, Phase.TERMINATED, Phase.FAILED, Phase.LOST)
 
 
-def contact_in(packet: Packet) -> Contact:
+def contact_in(packet: Packet, number: str = "NID_RBC") -> Contact:
     digits = f"{packet['NID_RADIO']:016X}".rstrip("F")
-    return Contact(etcs_identity(packet["NID_C"], packet["NID_RBC"]), digits)
+    return Contact(etcs_identity(packet["NID_C"], packet[number]), digits)
 
 
 def find(ob: OnBoard, contact: Contact) -> Session | None:
-    live = (each for each in ob.sessions if each.phase not in _ENDING)
+    live = (each for each in ob.sessions if not each.is_ending)
     return next((each for each in live if each.contact.rbc == contact.rbc), None)
 
 
@@ -106,7 +105,7 @@ def _has_purpose(ob: OnBoard, session: Session) -> bool:
     return (
         session is ob.session
         or _is_in_handover(ob, session)
-        or session.phase in _ENDING
+        or session.is_ending
         or session.awaits(_TERMINATION)
         or session.awaits(150)  # 3.15.1.3.4.1
     )
