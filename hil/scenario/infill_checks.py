@@ -13,10 +13,21 @@ from trackside.infill.sites import Site, sites_of
 
 
 class InfillChecks(Checks):
+    def names(self) -> None:
+        """Against the whole line: on a layout, one way need not pass all that a signal names."""
+        numbers, loops = [group.id for group in self._line.balise_groups], set()
+        for index, signal in enumerate(self._line.signals):
+            path, infill = ("line", "signals", index, "infill"), signal.infill or Infill()
+            for place, number in enumerate(infill.groups):
+                self._known((*path, "groups", place), "balise group", number, numbers)
+            if infill.loop:
+                if infill.loop.id in loops:
+                    self._fail((*path, "loop", "id"), f"loop id {infill.loop.id} is used twice")
+                loops.add(infill.loop.id)
+
     def devices(self, track: Description) -> None:
         """Those for trains that run one way."""
         sites = {site.signal.id: site for site in sites_of(track.view)}
-        loops = [s.infill.loop.id for s in self._line.signals if s.infill and s.infill.loop]
         for index, signal in enumerate(self._line.signals):
             if signal.infill is None or signal.direction is not track.view.direction:
                 continue
@@ -30,8 +41,6 @@ class InfillChecks(Checks):
                 self._fail(path, f"infill is for level 1, and {signal.id} leads into another")
             self._groups((*path, "groups"), site)
             if loop := site.infill.loop:
-                if loops.count(loop.id) > 1:
-                    self._fail((*path, "loop", "id"), f"loop id {loop.id} is used twice")
                 self._loop((*path, "loop"), site, loop, track)
             if radio := site.infill.radio:
                 self._radio((*path, "radio"), site, radio)
@@ -46,8 +55,9 @@ class InfillChecks(Checks):
 
     def _groups(self, path: KeyPath, site: Site) -> None:
         for index, number in enumerate(site.infill.groups):
-            if not any(map(site.is_repeated_by, self._line.groups_named(number))):
-                cause = f"there is no group {number} between {site.signal.id} and the signal before"
+            named = self._line.groups_named(number)
+            if named and not any(map(site.is_repeated_by, named)):
+                cause = f"group {number} is not between {site.signal.id} and the signal before"
                 self._fail((*path, index), cause)
 
     def _reach(self, path: KeyPath, site: Site, device: Loop | RadioArea) -> None:

@@ -128,7 +128,8 @@ def test_a_mended_leu_switches_again():
     ("keys", "cause"),
     [
         (line({}), "needs one of groups, loop and radio"),
-        (line({"groups": [2]}), "there is no group 2 between S1"),
+        (line({"groups": [2]}), "group 2 is not between S1"),
+        (line({"groups": [8]}), "there is no balise group 8"),
         (
             line({"loop": {"id": 1, "length_m": 1100}}),
             "needs a balise group at or before its start",
