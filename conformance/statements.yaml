@@ -15,17 +15,14 @@ partial:  # section: what is missing
   "3.20": SUBSET-027 records exist for the main events, and only over the SUBSET-094 interface.
   "4.4.17": No national system is emulated, so nothing supervises the train in SN.
   "4.7": The DMI is sent the supervised speeds in every supervised mode, and must itself hide those that the table hides. No choice of language, local time or set speed.
-  "4.8.3": Nothing comes by loop, radio infill or STM. An order to toggle the LSSMA off waits in the transition buffer like one to toggle it on.
+  "4.8.3": Nothing comes by STM. An order to toggle the LSSMA off waits in the transition buffer like one to toggle it on.
   "5.15": A change of radio network at the border is not emulated.
   "5.18": Indications do not say whether the action is automatic or the driver's.
   "5.20": The distance to a condition's start is still sent after that start is passed.
   "6.5.1": The layouts are complete. The emulated RBC speaks version 1 with fewer functions, and balises send it only where it is given by hand.
   "6.6.3": Message 159 to an RBC of version 1 or 2.0 lists no telephone numbers.
-  "8.4.3": Decoded and encoded only; no loop is emulated.
 
 missing:  # section: why, or what stands in for it
-  "3.9.2": No Euroloop is emulated.
-  "3.9.3": No radio infill unit is emulated.
   "3.15.7": The BTM raises no antenna alarm, so packet 67 has no effect.
   "3.15.10": The DMI gets the distance to the EOA and to the first indication, but no gradient or speed profile.
   "3.18.5": The on-board knows only the time since the start of the run.

@@ -37,6 +37,12 @@ class BaliseEntry(Entry, frozen=True, tag="balise"):
     country: int
 
 
+class LoopEntry(Entry, frozen=True, tag="loop"):
+    loop: int
+    hex: str
+    country: int
+
+
 class RadioEntry(Entry, frozen=True, tag="radio"):
     direction: str
     message: int

@@ -95,6 +95,7 @@ class TrainData(Struct, frozen=True, kw_only=True):
     )  # those it is fitted for
     cold_movement_detector: bool = False
     single_radio: bool = False  # it can hold only one session at a time
+    infill: tuple[Literal["loop", "radio"], ...] = ("loop", "radio")  # the media it is fitted for
     reduced_brakes: Annotated[tuple[ReducedBrakes, ...], Meta(max_length=7)] = ()
     regenerative_brake_needs_voltage: bool = True
     adhesion_independent_brake: bool = False  # 3.13.2.2.6.4

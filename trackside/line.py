@@ -12,6 +12,7 @@ from etcs.steps import Steps
 from etcs.terms import RADIO_LEVELS, Level, Reaction, etcs_identity
 from trackside import features
 from trackside.gnss import BalisePattern, Gnss
+from trackside.infill.model import Infill
 from trackside.layout.model import Layout
 from trackside.places import Country, Direction, GroupList, Identity, Length, Stretch, Timeout
 from trackside.places import Name as Name
@@ -107,6 +108,7 @@ class LineSignal(Struct, frozen=True):
     end_timer: EndTimer | None = None
     overlap: Overlap | None = None
     loa: LimitOfAuthority | None = None
+    infill: Infill | None = None
     track: Name | None = None
 
 
@@ -224,6 +226,12 @@ class Line(Struct, frozen=True):
     def rbc_identities(self) -> list[int]:
         further = (etcs_identity(self.country, border.id) for border in self.handovers)
         return list(dict.fromkeys([self.rbc_identity, *further]))
+
+    @property
+    def infill_identities(self) -> list[int]:
+        """Of the radio infill units."""
+        units = (s.infill.radio.unit for s in self.signals if s.infill and s.infill.radio)
+        return [etcs_identity(self.country, unit) for unit in dict.fromkeys(units)]
 
     @property
     def has_lineside_signals(self) -> bool:

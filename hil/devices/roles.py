@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from etcs.component import Signal
 from etcs.dmi import Display, DriverInput
+from etcs.euroloop import LoopAirGap, LoopRead, LoopTuning
 from etcs.signals import (
     AcceptedMessage,
     AirGap,
@@ -32,7 +33,7 @@ from hil.devices.signals import OdometerReport, ReferenceMotion
 from onboard.dmi import Touch
 from trackside.rbc.rbc import SignalOrder
 
-Role = Literal["odometry", "dmi", "tiu", "btm", "vbr", "rtm", "rbc", "kernel"]
+Role = Literal["odometry", "dmi", "tiu", "btm", "vbr", "ltm", "rtm", "rbc", "kernel"]
 Kinds = frozenset[type[Signal]]
 
 
@@ -56,13 +57,14 @@ INTERFACES: Mapping[Role, Interface] = {
     "vbr": _interface(
         [GnssFix, VirtualGroups, ExpectationWindows, Odometry],
         [BaliseRead, ReaderTolerance, Notice]),
+    "ltm": _interface([LoopAirGap, LoopTuning], [LoopRead]),
     "rtm": _interface([RadioRequest, FrameToTrain], [RadioIndication, FrameFromTrain, Notice]),
     "rbc": _interface([FrameToRbc, BlockOccupancy, SignalOrder], [FrameFromRbc]),
     "kernel": _interface(
         [Odometry, TrainInputs, BaliseRead, RadioIndication, DriverInput, TrainDataChange,
-         EquipmentFault, ReaderTolerance],
+         EquipmentFault, ReaderTolerance, LoopRead],
         [BrakeCommand, Display, RadioRequest, ModeChange, AcceptedMessage, Notice, KernelPosition,
-         TrackConditionOrder, ExpectationWindows]),
+         TrackConditionOrder, ExpectationWindows, LoopTuning]),
 }
 # fmt: on
 

@@ -2,7 +2,7 @@
 
 from typing import Generic, NamedTuple, TypeVar
 
-from etcs.entries import BaliseEntry, BrakeEntry, Entry, ModeEntry, NoteEntry, RadioEntry
+from etcs.entries import BaliseEntry, BrakeEntry, Entry, LoopEntry, ModeEntry, NoteEntry, RadioEntry
 from etcs.terms import Mode
 from hil.devices.entries import LinkEntry
 from hil.record.entries import (
@@ -58,7 +58,7 @@ class History:
         self.modes = Listing[ModeEntry](self.timeline)
         self.levels = Listing[LevelEntry](self.timeline)
         self.brakes = Listing[BrakeEntry](self.timeline)
-        self.messages = Listing[BaliseEntry | RadioEntry]()
+        self.messages = Listing[BaliseEntry | LoopEntry | RadioEntry]()
         self.others = Listing[Entry](self.timeline)
         self.detections = Detections()
         self._spacing_s = duration_s / _MOST_STATES
@@ -85,7 +85,7 @@ class History:
             self.detections.add(entry)
             if entry.integrity != "nominal":
                 self.others.add(moment, entry)
-        elif isinstance(entry, BaliseEntry | RadioEntry):
+        elif isinstance(entry, BaliseEntry | LoopEntry | RadioEntry):
             self.messages.add(moment, entry)
         elif isinstance(entry, NoteEntry | EventEntry | TrackConditionEntry | LinkEntry):
             self.others.add(moment, entry)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import jinja2
 import yaml
 
-from etcs.entries import BaliseEntry, BrakeEntry, Entry, ModeEntry, NoteEntry, RadioEntry
+from etcs.entries import BaliseEntry, BrakeEntry, Entry, LoopEntry, ModeEntry, NoteEntry, RadioEntry
 from etcs.language import DecodeError, decode
 from etcs.language.codec import TRACK_TO_TRAIN
 from etcs.language.explanation import Row
@@ -131,14 +131,14 @@ def _messages(history: History, line: Line) -> list[Message]:
 
 
 def decode_message(
-    moment: Moment, entry: BaliseEntry | RadioEntry, line: Line, reader: MessageReader
+    moment: Moment, entry: BaliseEntry | LoopEntry | RadioEntry, line: Line, reader: MessageReader
 ) -> Message:
     data, remarks = bytes.fromhex(entry.hex), []
     try:
-        if isinstance(entry, BaliseEntry):
-            decoded = decode("balise", data)
-        else:
+        if isinstance(entry, RadioEntry):
             decoded = reader.read(entry.direction, data)
+        else:
+            decoded = decode("loop" if isinstance(entry, LoopEntry) else "balise", data)
     except DecodeError as error:
         decoded, remarks = error.partial, [str(error)]
     rows, remarks = decoded.rows, [*remarks, *decoded.warnings]
@@ -146,6 +146,8 @@ def decode_message(
     if isinstance(entry, BaliseEntry):
         group = charts.group_name(line, etcs_identity(entry.country, entry.group))
         source, title, is_routine = "Balise", f"Group {group}, balise {entry.index}", False
+    elif isinstance(entry, LoopEntry):
+        source, title, is_routine = "Loop", f"Loop {entry.loop}", False
     else:
         source = "RBC" if entry.direction == TRACK_TO_TRAIN.name else "Train"
         title = f"{entry.message} {rows[0].meaning}"

@@ -17,6 +17,7 @@ from hil.world.air_gap import Antenna
 from hil.world.driver.driver import Driver
 from hil.world.follower import Follower
 from hil.world.gnss import GnssReceiver, TrackDatabase
+from hil.world.loops import LoopAntenna
 from hil.world.radio.channel import Channel
 from hil.world.sensors import TrainDetection, WheelSensor
 from hil.world.train import Train
@@ -25,10 +26,12 @@ from onboard.btm import Btm
 from onboard.dmi import Dmi
 from onboard.jru import Recorder
 from onboard.kernel.kernel import Kernel
+from onboard.ltm import LoopModule
 from onboard.odometry import OdometryUnit
 from onboard.rtm import RadioModule
 from onboard.tiu import TrainInterface
 from onboard.vbr import VirtualBaliseReader
+from trackside.infill.units import InfillUnits
 from trackside.interlocking.interlocking import Interlocking
 from trackside.kmc import Kmc
 from trackside.lineside import Lineside
@@ -36,7 +39,7 @@ from trackside.rbc.rbc import Rbc
 
 BENCH = "bench"  # the role of the process that keeps the record
 STOPWATCH = "stopwatch"  # what that process also does in a live run
-ROLES = (BENCH, "world", "kernel", "btm", "vbr", "odometry", "rtm", "tiu", "dmi", "rbc")
+ROLES = (BENCH, "world", "kernel", "btm", "vbr", "ltm", "odometry", "rtm", "tiu", "dmi", "rbc")
 
 
 @dataclass(eq=False)
@@ -126,6 +129,12 @@ def _equipment(
         yield "world", lambda: TrackDatabase(train, line)
         yield "world", lambda: GnssReceiver(train, line, _random(scenario, "gnss", train.id))
         yield "vbr", lambda: VirtualBaliseReader(line.gnss.alert_limit_m)
+    if any(signal.infill and signal.infill.loop for signal in line.signals):
+        yield "world", lambda: LoopAntenna(train, line, _random(scenario, "loops", train.id))
+        yield "ltm", LoopModule
+    if line.infill_identities:
+        unit_keys, random = Kmc(scenario.seed).for_trackside, _random(scenario, "riu", train.id)
+        yield "world", lambda: InfillUnits(train.id, line, unit_keys, random)
     yield "btm", Btm
     yield "kernel", lambda: Kernel(engine, train)
     yield "odometry", lambda: OdometryUnit(*train.odometry.claims)

@@ -130,7 +130,7 @@ class Director(Component):
         }
         self.emit(EventEntry(seconds(now), self._train.id, name, given))
         signal = self._signal_for(action)
-        for train in self._all_trains if event.balise else [self._train.id]:
+        for train in self._all_trains if event.balise or event.leu else [self._train.id]:
             self.emit(Routed(train, signal))
 
     def _signal_for(self, action: Any) -> Signal:

@@ -10,6 +10,7 @@ from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.checks import Checks, check_steps, off_line
 from hil.scenario.collecting import each
 from hil.scenario.gnss_checks import GnssChecks
+from hil.scenario.infill_checks import InfillChecks
 from hil.scenario.layout_checks import checked_ways
 from trackside.balises.by_hand import read_packet
 from trackside.balises.messages import GroupMessage
@@ -40,7 +41,7 @@ def check_line(binder: Binder, line: Line) -> bool:
     ways = list(checked_ways(binder, line))
     for way in ways:
         _LineChecks(*way).along_one_way()
-    each(binder, GnssChecks(binder, line).run)
+    each(binder, GnssChecks(binder, line).run, InfillChecks(binder, line).names)
     return bool(ways)
 
 
@@ -237,6 +238,7 @@ class _LineChecks(Checks):
     def _running(self, track: Description, *, is_signalled: bool) -> None:
         """A line without signals for that direction need not be fully equipped for it."""
         view, line = track.view, self._line
+        InfillChecks(self._binder, line).devices(track)
         way = f"for trains that run {view.direction} the line"
         for key in _NOT_OVERLAPPING:
             for first, second in pairwise(view.placed(items := getattr(line, key))):

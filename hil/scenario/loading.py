@@ -17,6 +17,7 @@ from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.checks import Checks, check_steps
 from hil.scenario.collecting import each
 from hil.scenario.gnss_checks import with_patterns_laid
+from hil.scenario.infill_checks import InfillChecks
 from hil.scenario.journey_checks import JourneyChecks
 from hil.scenario.line_checks import check_line, rbc_order_fault
 from hil.scenario.model import ACTIONS, SUBJECTS, TRIGGERS, Event, Expectation, Scenario, named
@@ -143,6 +144,8 @@ class _Checks(Checks):
             self._fail((*path, name), "the train has no radar: give it odometry: {radar: {}}")
         if event.radio:
             check_radio_event(self._binder, (*path, name), event.radio)
+        if event.leu:
+            InfillChecks(self._binder, self._line).leu_fault((*path, name), event.leu)
         if event.signal:
             signals = [signal.id for signal in self._line.signals]
             self._known((*path, "signal", "id"), "signal", event.signal.id, signals)

@@ -15,6 +15,7 @@ from hil.world.radio.settings import RadioSettings
 from hil.world.sensors import OdometryFault
 from hil.world.train import Train
 from hil.world.vehicle import Tow
+from trackside.balises.switching import LeuFault
 from trackside.gnss import Integrity
 from trackside.interlocking.signals import PointsOrder, RouteOrder, SectionFault
 from trackside.line import Line, Name, Place
@@ -23,7 +24,7 @@ from trackside.rbc.rbc import SignalOrder
 Time = Annotated[float, Meta(ge=0, le=1e9)]
 MessageNumber = Annotated[int, Meta(ge=0, le=255)]
 TRIGGERS = ("at_s", "at_m", "on_message", "on_mode", "on_standstill")
-ACTIONS = tuple("driver radio balise odometry signal rbc gnss tow train_data link".split())
+ACTIONS = tuple("driver radio balise odometry signal rbc gnss leu tow train_data link".split())
 ACTIONS += ("route", "points", "section")
 LAYOUT_SUBJECTS = ("route", "points", "signal")
 SUBJECTS: tuple[str, ...] = (
@@ -60,6 +61,7 @@ class Event(Struct, frozen=True, omit_defaults=True):
     signal: SignalOrder | None = None
     rbc: RbcAction | None = None
     gnss: GnssChange | None = None
+    leu: LeuFault | None = None
     tow: Tow | None = None
     train_data: TrainDataAction | None = None
     link: LinkFault | None = None

@@ -3,17 +3,13 @@
 from bisect import bisect_right
 from random import Random
 
-from etcs.bits import Bits
 from etcs.component import Component
-from etcs.eurobalise.shaping import fill, shape
 from etcs.signals import AirGap
-from hil.world.balises import Balises
+from hil.world.balises import Balises, on_the_air
 from hil.world.train import Train
 from hil.world.vehicle import TrueMotion
 from trackside.line import Line
 from trackside.places import Direction
-
-_BITS_RECEIVED = 1104  # a long telegram and its 77 extra bits, in whole bytes
 
 
 class Antenna(Component):
@@ -48,15 +44,5 @@ class Antenna(Component):
             direction = Direction.UP if run_m > 0 else Direction.DOWN
             content, fault = self._telegrams.pass_over(*self._balises[number], direction)
             if fault != "missing":
-                self.emit(AirGap(passed_us, self._received(content, fault == "corrupt")))
-
-    def _received(self, content: Bits, is_corrupt: bool) -> bytes:
-        """A balise repeats its telegram without a pause, and reception starts anywhere in it."""
-        value, length = shape(fill(content))
-        if is_corrupt:
-            value ^= 1 << self._random.randrange(length)
-        stream = Bits(0, 0)
-        while stream.length < _BITS_RECEIVED + length:
-            stream = stream.then(Bits(value, length))
-        window = stream.value >> self._random.randrange(length) & (1 << _BITS_RECEIVED) - 1
-        return Bits(window, _BITS_RECEIVED).to_bytes()
+                bits = on_the_air(content, self._random, is_corrupt=fault == "corrupt")
+                self.emit(AirGap(passed_us, bits))

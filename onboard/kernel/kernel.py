@@ -7,6 +7,7 @@ from msgspec import structs
 
 from etcs.component import CYCLE, Component, Signal, Tick
 from etcs.dmi import DriverInput
+from etcs.euroloop import LoopRead
 from etcs.signals import (
     BaliseRead,
     BrakeCommand,
@@ -26,6 +27,8 @@ from onboard.kernel import brakes, outputs, protection, speed_supervision
 from onboard.kernel.balises import reception as balises
 from onboard.kernel.balises import windows
 from onboard.kernel.dialogue import interaction
+from onboard.kernel.infill import devices as infill_devices
+from onboard.kernel.infill import reception as infill
 from onboard.kernel.information import geography, national, orders, routing
 from onboard.kernel.modes import switching
 from onboard.kernel.odometer import LONGEST_SILENCE
@@ -80,6 +83,7 @@ _BEFORE_THE_MODE = (
     routing.release_buffers,
     national.supervise,
     sessions.supervise,
+    infill_devices.supervise,
     contact.supervise,
     authority_timers.supervise,
     brakes.supervise,
@@ -96,6 +100,7 @@ _BEFORE_THE_MODE = (
 )
 _AFTER_THE_MODE = (
     override.end_if_used_up,
+    orders.tell_of_default_information,
     speed_supervision.supervise,
     texts.supervise,
     track_conditions.supervise,
@@ -117,6 +122,7 @@ class Kernel(Component):
             ColdMovement: self._on_cold_movement,
             BaliseRead: self._in_service(balises.on_balise),
             ReaderTolerance: lambda now, reader: windows.on_tolerance(self._ob, reader),
+            LoopRead: self._in_service(infill.on_loop),
             RadioIndication: self._in_service(radio.on_indication),
             DriverInput: self._in_service(interaction.on_input),
             EquipmentFault: self._in_service(_fail),

@@ -14,6 +14,7 @@ from onboard.kernel.balises.linking import Linking
 from onboard.kernel.balises.passage import Collector
 from onboard.kernel.clock import Clock
 from onboard.kernel.dialogue.presentation import Presentation
+from onboard.kernel.infill.stored import InfillDevices
 from onboard.kernel.odometer import Odometer
 from onboard.kernel.position import Position
 from onboard.kernel.radio.session import Contact, Session, Transmitter
@@ -99,6 +100,7 @@ class OnBoard:
         self.transmitter = Transmitter(engine, self.clock, emit, is_single=train.single_radio)
         self.sessions: list[Session] = []
         self.session: Session | None = None  # the one with the supervising RBC
+        self.infill = InfillDevices()
         self.handover: Handover | None = None
         self.connection_has_failed = False
         self.contact = ContactSupervision()
@@ -233,6 +235,8 @@ class OnBoard:
             self.next_national = None
         if self.handover and self.handover.location > location:
             self.handover = None
+        if self.infill.order and self.infill.order.location > location:
+            self.infill.order = None
         if self.mode is not Mode.SH:
             self.shunting.expected_groups = None
         self.track_texts = [

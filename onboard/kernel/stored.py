@@ -29,6 +29,7 @@ class Event(Enum):
     WRONG_BALISE_DIRECTION = auto()
     UNSUPPORTED_BALISE_VERSION = auto()
     TRIP_ORDER = auto()
+    DEFAULT_INFORMATION = auto()
     STOP_IF_IN_SR = auto()
     STOP_IF_IN_SH = auto()
     GROUP_NOT_LISTED = auto()

@@ -48,6 +48,7 @@ class Rbc(LineComponent):
         self._random = random
         self._territory = Territory(line)
         self._subscribers = {phone_number(rbc): rbc for rbc in line.rbc_identities}
+        self._infill_numbers = set(map(phone_number, line.infill_identities))
         self._trains: dict[str, ServedTrain] = {}
         self.due = _CYCLE
         self.handlers = {
@@ -81,6 +82,8 @@ class Rbc(LineComponent):
 
     def _on_frame(self, now: int, name: str, frame: FrameToRbc) -> None:
         """A number that no RBC has reaches the first."""
+        if frame.primitive is Primitive.CONNECT and frame.phone_number in self._infill_numbers:
+            return
         train = self._served(now, name)
         if frame.primitive is Primitive.CONNECT:
             first = self._territory.line.rbc_identity

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple, Protocol
 
 from msgspec import Meta
 
-from etcs import dmi, signals, virtual_balises
+from etcs import dmi, euroloop, signals, virtual_balises
 from etcs.component import Signal
 from hil.devices.signals import OdometerReport, ReferenceMotion
 from hil.links.link import Chunk
@@ -61,6 +61,9 @@ NUMBERS: Mapping[type[Signal], int] = {
     virtual_balises.VirtualGroups: 28,
     virtual_balises.ReaderTolerance: 29,
     virtual_balises.ExpectationWindows: 30,
+    euroloop.LoopAirGap: 31,
+    euroloop.LoopTuning: 32,
+    euroloop.LoopRead: 33,
 }
 
 

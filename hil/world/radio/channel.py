@@ -44,7 +44,7 @@ class Channel(Component):
         self._mobile = Mobile(train, network, self._air, self.emit)
         self._agenda, self._calls = self._mobile.agenda, self._mobile.calls
         self._front_m = start_m
-        self._own_numbers = set(map(phone_number, line.rbc_identities))
+        self._own_numbers = set(map(phone_number, [*line.rbc_identities, *line.infill_identities]))
         announced = (each.ends_m for each in line.track_conditions if each.kind == "radio_hole")
         self._holes = [*announced, *((hole.from_m, hole.to_m) for hole in network.holes)]
         self._trace_m = [row.position_m for row in network.rows if row.position_m is not None]
