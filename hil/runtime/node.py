@@ -30,8 +30,11 @@ from hil.runtime.topics import BadFrame, Topics
 from hil.runtime.wiring import Part
 from hil.scenario.director import Cue
 from hil.scenario.model import Event, Scenario
+from hil.world.radio.entries import CallEntry, TransmissionEntry
+from trackside.interlocking.entries import InterlockingEntry
+from trackside.interlocking.signals import AuthorityHeld, InterlockingState, SectionOccupancy
 
-_ENTRIES_FROM_OTHER_NODES = (
+_ENTRIES_FROM_OTHER_NODES: tuple[type[Entry], ...] = (
     NoteEntry,
     RadioEntry,
     LinkEntry,
@@ -39,9 +42,20 @@ _ENTRIES_FROM_OTHER_NODES = (
     OverrunEntry,
     OdometerEntry,
     OdometerBreachEntry,
+    TransmissionEntry,
+    CallEntry,
+    *InterlockingEntry.__subclasses__(),
 )
 _HISTORY = (LinkEntry, ModeChange, Notice, EquipmentFault)
-_SENT_ON_CHANGE = (BrakeLines, DeskSwitches, TrainInputs, BlockOccupancy)
+_SENT_ON_CHANGE = (
+    BrakeLines,
+    DeskSwitches,
+    TrainInputs,
+    BlockOccupancy,
+    SectionOccupancy,
+    AuthorityHeld,
+    InterlockingState,
+)
 _MOST_UNTOLD = 1000
 _ALL_ARE_BACK_AFTER_S = 0.6
 _COMPLAINS_EVERY = 1 * SECOND

@@ -8,6 +8,7 @@ from hil.record.report import as_yaml
 from hil.scenario.model import ACTIONS, Scenario, named
 from hil.scenario.rig import Rig
 from hil.web.replay import as_given
+from trackside.interlocking.table import ControlTable
 
 Action = dict[str, Any]
 
@@ -26,6 +27,30 @@ _RADIO = {
     "Outage 60 s": {"outage_s": 60},
     "Drop call": {"drop_call": True},
 }
+_MESSAGE = {
+    "Lose": {"fault": "lost"},
+    "Corrupt": {"fault": "corrupt"},
+    "Forge MAC": {"fault": "forged_mac"},
+    "Replay": {"fault": "replayed"},
+}
+_KEY = {
+    "Wrong": {"fault": "wrong_key"},
+    "Missing": {"fault": "missing_key"},
+    "Mend": {"fault": "none"},
+}
+_GNSS = {
+    "Level 50 m": {"protection_level_m": 50},
+    "Error 30 m": {"error_m": 30},
+    "Mend": {"protection_level_m": None, "error_m": None},
+}
+_POINTS = {
+    "Normal": {"move": "normal"},
+    "Reverse": {"move": "reverse"},
+    "Stuck": {"fault": "stuck"},
+    "Undetected": {"fault": "undetected"},
+    "Mend": {"fault": "none"},
+}
+_SECTION = {"Occupy": {"occupied": True}, "Clear": {"occupied": False}}
 _RBC = {
     "Emergency stop": {"emergency_stop": "unconditional"},
     "Revoke": {"emergency_stop": "revoke"},
@@ -46,12 +71,11 @@ _LINK = {
 def fault_rows(
     scenario: Scenario, rig: Rig | None, train: str, is_possible: Callable[[Action], bool]
 ) -> list[dict[str, Any]]:
-    """A row is offered if the train and the rig can do it."""
-    return [
-        row._asdict()
-        for row in _rows(scenario, rig, train)
-        if row.buttons and is_possible(next(iter(row.buttons.values())))
-    ]
+    """A kind of row is offered if the train and the rig can do it."""
+    rows = [row for row in _rows(scenario, rig, train) if row.buttons]
+    samples = {row.title: next(iter(row.buttons.values())) for row in rows}
+    offered = {title for title, action in samples.items() if is_possible(action)}
+    return [row._asdict() for row in rows if row.title in offered]
 
 
 def _buttons(action: str, choices: dict[str, Any], **target: object) -> dict[str, Action]:
@@ -69,6 +93,8 @@ def _rows(scenario: Scenario, rig: Rig | None, train: str) -> Iterator[Row]:
     yield Row("Scenario", own)
     if any(area.has_radio for area in (line.first_area, *line.levels)):
         yield Row("Radio", _buttons("radio", _RADIO))
+        yield Row("Message", _buttons("radio", _MESSAGE))
+        yield Row("Key", _buttons("radio", _KEY))
         yield Row("RBC", _buttons("rbc", _RBC))
     (scale,) = (each.odometry.scale for each in scenario.trains if each.id == train)
     odometry = {
@@ -78,10 +104,19 @@ def _rows(scenario: Scenario, rig: Rig | None, train: str) -> Iterator[Row]:
         "Silent 5 s": {"silent_s": 5},
     }
     yield Row("Odometry", _buttons("odometry", odometry))
+    if any(group.virtual for group in line.balise_groups):
+        yield Row("GNSS", _buttons("gnss", _GNSS))
     for group in sorted(line.balise_groups, key=lambda each: each.at_m):
         buttons = _buttons("balise", _BALISE, group=group.id, country=line.country_of(group))
         yield Row("Balises", buttons, group_name(line, line.identity_of(group)), group.at_m)
     for signal in sorted(line.signals, key=lambda each: each.at_m):
         yield Row("Signal", _buttons("signal", _SIGNAL, id=signal.id), signal.id, signal.at_m)
-    for device in rig.devices if rig else ():
+    for route in ControlTable(line).routes if line.layout else ():
+        buttons = {"Set": {"route": {"set": route}}, "Cancel": {"route": {"cancel": route}}}
+        yield Row("Route", buttons, route)
+    for points in line.layout.points if line.layout else ():
+        yield Row("Points", _buttons("points", _POINTS, id=points.id), points.id)
+    for section in line.layout.sections if line.layout else ():
+        yield Row("Section", _buttons("section", _SECTION, id=section.id), section.id)
+    for device in (each for each in (rig.devices if rig else ()) if train in each.trains):
         yield Row("Link", _buttons("link", _LINK, device=device.name), device.name)

@@ -9,6 +9,8 @@ from hil.web.timeline import Changes
 
 
 class Health:
+    KINDS = (LinkEntry, TrafficEntry, OverrunEntry)
+
     def __init__(self) -> None:
         self._links = defaultdict[str, Changes[LinkEntry]](Changes)
         self._traffic = defaultdict[str, Changes[TrafficEntry]](Changes)

@@ -3,16 +3,24 @@
 from functools import lru_cache
 from typing import Any
 
-from etcs.entries import BaliseEntry, RadioEntry
+from etcs.entries import BaliseEntry, Entry, RadioEntry
 from hil.errors import InputError
-from hil.record import report
+from hil.record import interlocking, report
 from hil.record.history import Moment
 from hil.record.messages import MessageReader
 from hil.web.requests import Listing
 from hil.web.timeline import TrainTimeline
+from trackside.interlocking.entries import InterlockingEntry
 from trackside.line import Line
 
 _MOST_ROWS = 200
+
+
+def _describe(entry: Entry) -> tuple[str, str]:
+    if isinstance(entry, InterlockingEntry):
+        kind = str(entry.__struct_config__.tag).removeprefix("interlocking_")
+        return kind, f"{entry.id}: {interlocking.describe(entry)}"
+    return report.describe(entry)
 
 
 class Listings:
@@ -33,12 +41,12 @@ class Listings:
             raise InputError(f"there is no message {index}")
         message = self._decoded(index)
         rows = [(row.name, str(row.raw), row.meaning) for row in message.rows]
-        return {"train": self._train, "index": index, "hex": message.hex, "rows": rows}
+        return {"title": message.title, "hex": message.hex, "rows": rows}
 
     def _make_row(self, listing: Listing, index: int) -> dict[str, Any]:
         if listing == "events":
             entry = self._timeline.events.values[index]
-            kind, text = report.describe(entry)
+            kind, text = _describe(entry)
             return {"index": index, "t": entry.t, "kind": kind, "text": text}
         message = self._decoded(index)
         row = {"index": index, "t": message.moment.t, "kind": message.source, "text": message.title}

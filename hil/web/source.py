@@ -17,6 +17,7 @@ from hil.web.timeline import TrainTimeline
 from hil.web.track import Track
 
 EVC_LOST_AFTER_S = 1.0
+KINDS = frozenset({*TrainTimeline.KINDS, *Health.KINDS, *Track.KINDS})  # that a page shows
 _PLOTTED = "mode true_m true_kmh front estimated_m min_safe_m max_safe_m eoa_m svl_m".split()
 
 
@@ -78,10 +79,7 @@ class Source(ABC):
                 for name, state in states.items()
             ],
             "track": self._track.at(t, states),
-            "radio": {
-                way: {"count": sent.count(t), "last": sent.at(t)}
-                for way, sent in timeline.radio.items()
-            },
+            "radio": timeline.radio_health(t),
             "health": self._health.at(t),
             "chart": timeline.chart(t - look.chart_s, t) if look.chart_s else None,
             "listing": self._listings[train].latest(look.listing, t, look.listed),

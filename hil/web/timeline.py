@@ -13,6 +13,9 @@ from etcs.entries import BaliseEntry, BrakeEntry, Entry, ModeEntry, NoteEntry, R
 from hil.devices.entries import LinkEntry
 from hil.record.entries import EventEntry, LevelEntry, StateEntry, TrackConditionEntry
 from hil.record.messages import SYSTEM_VERSION_MESSAGE
+from hil.record.virtual_balises import VirtualBaliseEntry
+from hil.world.radio.entries import TransmissionEntry
+from trackside.interlocking.entries import FaultEntry, PointsEntry, RouteEntry
 
 T = TypeVar("T")
 
@@ -28,6 +31,10 @@ _EVENTS = (
     NoteEntry,
     TrackConditionEntry,
     LinkEntry,
+    VirtualBaliseEntry,
+    RouteEntry,
+    PointsEntry,
+    FaultEntry,
 )
 
 
@@ -53,12 +60,16 @@ class Changes(Generic[T]):
 
 
 class TrainTimeline:
+    KINDS = (StateEntry, BaliseEntry, RadioEntry, TransmissionEntry, *_EVENTS)
+
     def __init__(self) -> None:
         self.modes = Changes[ModeEntry]()
         self.brakes = Changes[BrakeEntry]()
         self.messages = Changes[BaliseEntry | RadioEntry]()
         self.radio = {way: Changes[RadioEntry]() for way in ("track_to_train", "train_to_track")}
         self.versions = Changes[RadioEntry]()  # the messages that say how to read the next
+        self.delays = Changes[float]()  # of the radio messages that arrived
+        self.losses = Changes[TransmissionEntry]()
         self.events = Changes[Entry]()
         self._times = array("d")
         self._columns = {name: array("f") for name in (*_SPEEDS, *_PLACES)}
@@ -79,6 +90,10 @@ class TrainTimeline:
                 self.radio[entry.direction].add(entry.t, entry)
                 if entry.message == SYSTEM_VERSION_MESSAGE:
                     self.versions.add(entry.t, entry)
+            case TransmissionEntry(arrived_s=None):
+                self.losses.add(entry.t, entry)
+            case TransmissionEntry(arrived_s=float(arrived_s)):
+                self.delays.add(entry.t, arrived_s - entry.sent_s)
         if isinstance(entry, _EVENTS):
             self.events.add(entry.t, entry)
 
@@ -89,6 +104,14 @@ class TrainTimeline:
             value, zero = getattr(state, name), state.true_m if name in _PLACES else 0
             column.append(math.nan if value is None else value - zero)
         self._times.append(state.t)
+
+    def radio_health(self, t: float) -> dict[str, Any]:
+        heard = self.radio["track_to_train"].at(t)
+        return {way: messages.count(t) for way, messages in self.radio.items()} | {
+            "silent_s": heard and t - heard.t,
+            "delay_s": self.delays.at(t),
+            "lost": self.losses.count(t),
+        }
 
     def chart(self, from_s: float, to_s: float) -> dict[str, Any]:
         """Thinned out at fixed places, so that a moving chart does not flicker."""

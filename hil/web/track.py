@@ -1,7 +1,8 @@
-"""What the track view draws: the line, and the state of its signals."""
+"""What the track view draws: the line, and the state of its signals, points and sections."""
 
+from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from etcs.entries import Entry
 from etcs.signals import Cab
@@ -9,16 +10,34 @@ from hil.record.charts import group_name
 from hil.record.entries import EventEntry, StateEntry
 from hil.scenario.model import Scenario
 from hil.web.timeline import Changes
+from trackside.interlocking.entries import (
+    InterlockingEntry,
+    PointsEntry,
+    RouteEntry,
+    SectionEntry,
+    SignalEntry,
+)
+from trackside.layout.graph import Graph
+from trackside.layout.model import Position
 from trackside.line import Aspect, Blocks
+from trackside.places import Direction
 from trackside.signalling import Signalling
+
+E = TypeVar("E", bound=InterlockingEntry)
+_POSITIONS = {position.value: position for position in Position}
 
 
 class Track:
+    KINDS = (EventEntry, PointsEntry, RouteEntry, SectionEntry, SignalEntry)
+
     def __init__(self, scenario: Scenario) -> None:
-        self._line = scenario.line
+        self._line = line = scenario.line
         self._lengths_m = {train.id: train.length_m for train in scenario.trains}
-        self._blocks = Blocks(scenario.line)
+        self._blocks = Blocks(line)
+        self._graph = Graph(line.layout) if line.layout else None
         self._orders = Changes[tuple[str, Aspect]]()
+        self._balise_faults = Changes[tuple[int, int | None, bool]]()
+        self._panel = defaultdict[tuple[type, str], Changes[InterlockingEntry]](Changes)
 
     def plan(self) -> dict[str, Any]:
         line = self._line
@@ -26,10 +45,29 @@ class Track:
         return {"line": line, "group_names": names}
 
     def add(self, entry: Entry) -> None:
-        if isinstance(entry, EventEntry) and entry.action == "signal":
-            self._orders.add(entry.t, (entry.values["id"], Aspect(entry.values["aspect"])))
+        match entry:
+            case InterlockingEntry():
+                self._panel[type(entry), entry.id].add(entry.t, entry)
+            case EventEntry(action="signal", values=order):
+                self._orders.add(entry.t, (order["id"], Aspect(order["aspect"])))
+            case EventEntry(action="balise", values={"fault": fault} as order):
+                for group in self._line.groups_named(order["group"], order.get("country")):
+                    number = self._line.balise_groups.index(group)
+                    self._balise_faults.add(entry.t, (number, order.get("index"), fault != "none"))
 
     def at(self, t: float, states: Mapping[str, StateEntry]) -> dict[str, Any]:
+        signalled = self._interlocked(t, self._graph) if self._graph else self._blocked(t, states)
+        return signalled | {"faulty_groups": self._faulty_groups(t)}
+
+    def _faulty_groups(self, t: float) -> list[int]:
+        faulty: set[tuple[int, int]] = set()
+        for _, (number, index, is_faulty) in self._balise_faults.between(-1, t):
+            every = range(self._line.balise_groups[number].balises)
+            balises = {(number, each) for each in (every if index is None else [index])}
+            faulty = faulty | balises if is_faulty else faulty - balises
+        return sorted({number for number, _ in faulty})
+
+    def _blocked(self, t: float, states: Mapping[str, StateEntry]) -> dict[str, Any]:
         """Automatic block leaves no line in the record: it follows from orders and trains."""
         signalling = Signalling(self._line)
         for _, order in self._orders.between(-1, t):
@@ -38,4 +76,33 @@ class Track:
             length_m = self._lengths_m[train]
             cab_a_m = state.true_m + (length_m if state.front is Cab.B else 0)
             signalling.occupy(train, self._blocks.under(cab_a_m, length_m))
-        return {"at_stop": signalling.way_for("").stops}
+        return {"at_stop": signalling.way_for("").stops, "ways": {}, "points": {}}
+
+    def _latest(self, kind: type[E], t: float) -> list[E]:
+        latest = (changes.at(t) for (own, _), changes in list(self._panel.items()) if own is kind)
+        return [entry for entry in latest if isinstance(entry, kind)]
+
+    def _interlocked(self, t: float, graph: Graph) -> dict[str, Any]:
+        sections = self._latest(SectionEntry, t)
+        points = {each.id: each.state for each in self._latest(PointsEntry, t)}
+        clear = {each.id for each in self._latest(SignalEntry, t) if each.aspect is Aspect.PROCEED}
+        lie = {name: _POSITIONS.get(points.get(name, "")) for name in graph.points}
+        under = defaultdict[str, list[str]](list)
+        for section in sections:
+            for train in section.trains if section.id in graph.sections else ():
+                under[train].append(section.id)
+        return {
+            "at_stop": [signal.id for signal in self._line.signals if signal.id not in clear],
+            "points": points,
+            "occupied": [section.id for section in sections if section.occupied],
+            "locked": [name for route in self._latest(RouteEntry, t) for name in route.locked],
+            "ways": {train: _way(graph, names, lie) for train, names in under.items()},
+        }
+
+
+def _way(graph: Graph, under: list[str], lie: Mapping[str, Position | None]) -> list[str]:
+    """The sections under a train, and those that the points give it on either side."""
+    under = sorted(under, key=lambda name: graph.sections[name].from_m)
+    below = [section.id for section in graph.walk(under[0], Direction.DOWN, lie)]
+    above = [section.id for section in graph.walk(under[-1], Direction.UP, lie)]
+    return [*reversed(below), *under, *above]
