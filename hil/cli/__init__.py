@@ -6,7 +6,20 @@ from typing import Any
 
 import click
 
-from hil.cli import balise, curves, decode, demo, encode, init, interface, modes, node, probe, run
+from hil.cli import (
+    balise,
+    curves,
+    decode,
+    demo,
+    encode,
+    init,
+    interface,
+    modes,
+    node,
+    probe,
+    run,
+    view,
+)
 from hil.errors import InputError
 
 BAD_INPUT = 2
@@ -32,5 +45,18 @@ def main() -> None:
         sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show
 
 
-for module in (balise, curves, decode, demo, encode, init, interface, modes, node, probe, run):
+for module in (
+    balise,
+    curves,
+    decode,
+    demo,
+    encode,
+    init,
+    interface,
+    modes,
+    node,
+    probe,
+    run,
+    view,
+):
     main.add_command(module.command)

@@ -62,6 +62,7 @@ class StateEntry(Entry, frozen=True, tag="state", omit_defaults=True):
     geographical_position_m: float | None = None
     time_to_indication_s: float | None = None
     tunnel_stopping_distance_m: float | None = None
+    indication_distance_m: float | None = None
 
 
 class LevelEntry(Entry, frozen=True, tag="level"):

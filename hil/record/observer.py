@@ -8,6 +8,7 @@ from etcs.entries import seconds
 from etcs.signals import Cab, DeskSwitches, KernelPosition, TrackConditionOrder
 from etcs.terms import Mode
 from etcs.units import SECOND
+from hil.record.displays import DisplayLog
 from hil.record.entries import RECORDED_LEVELS, LevelEntry, StateEntry
 from hil.record.track_conditions import TrackConditionLog
 from hil.world.train import Train
@@ -36,6 +37,7 @@ class Observer(Component):
         self._display = Display(Mode.NP)
         self._last_cab = Cab.B if train.cab is Cab.B else Cab.A
         self._conditions = TrackConditionLog(train.id, self.emit)
+        self._displays = DisplayLog(self.emit)
         self.handlers = {
             DeskSwitches: self._on_switches,
             TrackConditionOrder: self._conditions.add,
@@ -113,7 +115,9 @@ class Observer(Component):
             _tenths(display.geographical_position_m),
             _tenths(shown.time_to_indication_s) if shown else None,
             _tenths(display.tunnel_stopping_distance_m),
+            _tenths(shown.indication_distance_m) if shown else None,
         )
         if self._conditions.current:
             self._conditions.expire(now)
+        self._displays.add(display, entry)
         self.emit(entry)
