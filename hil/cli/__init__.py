@@ -1,25 +1,13 @@
 """The etcs-hil command. Each module loads what it needs only when it runs."""
 
 import io
+import pkgutil
 import sys
+from importlib import import_module
 from typing import Any
 
 import click
 
-from hil.cli import (
-    balise,
-    curves,
-    decode,
-    demo,
-    encode,
-    init,
-    interface,
-    modes,
-    node,
-    probe,
-    run,
-    view,
-)
 from hil.errors import InputError
 
 BAD_INPUT = 2
@@ -45,18 +33,6 @@ def main() -> None:
         sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show
 
 
-for module in (
-    balise,
-    curves,
-    decode,
-    demo,
-    encode,
-    init,
-    interface,
-    modes,
-    node,
-    probe,
-    run,
-    view,
-):
-    main.add_command(module.command)
+for found in pkgutil.iter_modules(__path__):
+    if command := getattr(import_module(f"{__name__}.{found.name}"), "command", None):
+        main.add_command(command)
