@@ -47,6 +47,7 @@ class Environment(Struct, frozen=True, omit_defaults=True):
     normal: Normal | None = None
     log_normal: LogNormal | None = None
     measured_m: tuple[ProtectionLevel, ...] = ()
+    measured_file: Annotated[str, Meta(min_length=1)] | None = None  # loading reads it into that
     no_fix_percent: Annotated[float, Meta(ge=0, le=100)] = 0
     # The protection level, in standard deviations of the true error. None: there is no error.
     k_factor: Annotated[float, Meta(ge=0.1, le=100)] | None = 6

@@ -229,7 +229,8 @@ def _trackside(axes: Axes, history: History, line: Line, extent: tuple[float, fl
     for group in groups:
         was_read = line.identity_of(group) in read or history.messages.left_out
         fill = "#d4b400" if was_read else "white"
-        axes.plot(group.at_m, 0, "^", markerfacecolor=fill, markeredgecolor=INK, markersize=7)
+        marker = "o" if group.virtual else "^"
+        axes.plot(group.at_m, 0, marker, markerfacecolor=fill, markeredgecolor=INK, markersize=7)
     for signal in signals:
         axes.plot(signal.at_m, 1, ">" if signal.direction.sign > 0 else "<", color=INK)
     names = (

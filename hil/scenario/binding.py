@@ -29,10 +29,11 @@ class Binder:
         self._included = included
         self._lenient = lenient
         self._places: dict[KeyPath, str] = {}
+        self._folders: dict[KeyPath, Path] = {}  # of the file, and of each that it includes
         self._untyped: dict[KeyPath, tuple[Document, yaml.Node]] = {}
 
     def load(self, path: Path, struct: type[T]) -> T:
-        document = Document(path)
+        document, self._folders[()] = Document(path), path.parent
         bound: T = self._bind(document, document.root, inspect.type_info(struct), ())
         return bound
 
@@ -51,6 +52,15 @@ class Binder:
         while path not in self._places:
             path = path[:-1]
         raise InputError(f"{self._places[path]}: {cause}")
+
+    def file_at(self, path: KeyPath, name: str) -> Path:
+        """The file that a value names, counted from the file that holds the value."""
+        holders = (path[:length] for length in range(len(path), -1, -1))
+        folder = next((self._folders[each] for each in holders if each in self._folders), Path())
+        target = folder / name.replace("\\", "/")
+        if "\0" in name or not _exists(target):
+            self.fail(path, f"the file {target} is not found")
+        return target
 
     def place_at(self, path: KeyPath, source: KeyPath) -> None:
         """Errors in a derived value are placed at the one that it was derived from."""
@@ -91,7 +101,7 @@ class Binder:
         target = document.path.parent / node.value.replace("\\", "/")
         if "\0" in node.value or not _exists(target):
             document.fail(node, f"the {_subject(path)} file {target} is not found")
-        included = Document(target)
+        included, self._folders[path] = Document(target), target.parent
         if not isinstance(included.root, yaml.MappingNode):
             included.fail(included.root, f"{_subject(path)} must be {scalars.describe(kind)}")
         return self._bind(included, included.root, kind, path)

@@ -6,6 +6,7 @@ from msgspec import structs
 
 from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.checks import Checks, off_line
+from hil.scenario.measured_levels import with_measurements
 from trackside.balises.patterns import groups_of
 from trackside.gnss import Environment
 from trackside.line import Line
@@ -15,7 +16,7 @@ _LEAST_KEPT = 1e-6
 
 
 def with_patterns_laid(binder: Binder, line: Line) -> Line:
-    """The same line, with the groups of its patterns among its `balise_groups`."""
+    """The same line, with the groups of its patterns, and the values of its measured files."""
     groups = list(line.balise_groups)
     for index, pattern in enumerate(line.balise_patterns):
         path = ("line", "balise_patterns", index)
@@ -35,7 +36,8 @@ def with_patterns_laid(binder: Binder, line: Line) -> Line:
         for number in range(len(groups), len(groups) + len(laid)):
             binder.place_at(("line", "balise_groups", number), path)
         groups += laid
-    return structs.replace(line, balise_groups=tuple(groups), balise_patterns=())
+    line = structs.replace(line, balise_groups=tuple(groups), balise_patterns=())
+    return with_measurements(binder, line)
 
 
 class GnssChecks(Checks):

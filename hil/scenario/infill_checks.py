@@ -34,8 +34,10 @@ class InfillChecks(Checks):
             path, site = ("line", "signals", index, "infill"), sites.get(signal.id)
             if signal.infill == Infill():
                 self._fail(path, "infill needs one of groups, loop and radio")
-            if site is None or not site.main.linked:
-                cause = "a linked balise group at the signal: from 3 m before it to 10 m beyond"
+            # Infill cannot end an authority before that group, so it would lead past a stop.
+            is_beyond = site and track.view.along(site.main.at_m - signal.at_m) > 0
+            if site is None or is_beyond or not site.main.linked:
+                cause = "a linked balise group at the signal, or up to 3 m before it"
                 self._fail(path, f"infill needs {cause}")
             if Level.L1 not in track.view.levels.at(track.view.place_of(site.main)).supported:
                 self._fail(path, f"infill is for level 1, and {signal.id} leads into another")

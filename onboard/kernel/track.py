@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from onboard.kernel.profile import Element, Profile
 
-_KEPT_BEHIND_M = 300
+KEPT_BEHIND_M = 300
 
 
 class ConditionKind(StrEnum):
@@ -109,7 +109,7 @@ class TrackData:
 
     def drop_behind(self, min_safe_rear: float) -> None:
         """A.3.6.2.1."""
-        location = min_safe_rear - _KEPT_BEHIND_M
+        location = min_safe_rear - KEPT_BEHIND_M
         for profile in (self.speeds, self.gradients, self.axle_load_speeds, self.slippery):
             profile.drop_behind(location)
         self.restrictions = [each for each in self.restrictions if each.element.end >= location]

@@ -135,6 +135,7 @@ def test_a_mended_leu_switches_again():
             "needs a balise group at or before its start",
         ),
         (line({"radio": {"unit": 1, "length_m": 100}}), "is the id of an RBC"),
+        (line(LOOP, balise_groups=[{"id": 2, "at_m": 1401}]), "or up to 3 m before it"),
         (line(LOOP, level=2), "infill is for level 1"),
         (line(LOOP, balise_groups=[{"id": 1, "at_m": 350}]), "a linked balise group at the signal"),
         (line(LOOP, signals=[*line(LOOP)["signals"], {"id": "A", "at_m": 800}]), "past the signal"),

@@ -1,10 +1,12 @@
 """Whole runs over virtual groups. The bounds are those of Himrane et al. (2023)."""
 
 import pytest
+import yaml
 
 from hil.errors import InputError
 from hil.record import report
-from tests.support.runs import run
+from hil.scenario.loading import load_scenario
+from tests.support.runs import LINE, run, scenario
 
 PLACES = (350, 700, 1000, 1300)
 
@@ -137,3 +139,34 @@ def stretch(from_m, to_m, environment="urban"):
 def test_bad_input_is_named(keys, cause):
     with pytest.raises(InputError, match=cause):
         run(1, keys)
+
+
+def measured(tmp_path, text):
+    """The file lies beside the line's own file."""
+    (tmp_path / "lines").mkdir()
+    (tmp_path / "lines/levels.csv").write_text(text, "utf-8")
+    reception = {"environments": {"mine": {"measured_file": "levels.csv"}}}
+    (tmp_path / "lines/line.yaml").write_text(yaml.safe_dump(LINE | {"gnss": reception}))
+    (tmp_path / "run.yaml").write_text(yaml.safe_dump(scenario() | {"line": "lines/line.yaml"}))
+    return load_scenario(tmp_path / "run.yaml").line.gnss.known["mine"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time_s,protection_level_m\n0,4.5\n1,\n2,12\n3,7\n",
+        "\ufeffRun 4\n\nProtection level (m)\n4,5\nNaN\n12\n7",
+    ],
+)
+def test_measured_levels_come_from_a_file(tmp_path, text):
+    environment = measured(tmp_path, text)
+    assert (environment.measured_m, environment.no_fix_percent) == ((4.5, 12, 7), 25)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("pl\n4\n", "needs a column headed"), ("protection_level_m\n4\n-2\n", "levels.csv:3: ")],
+)
+def test_a_bad_file_of_levels_is_named(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        measured(tmp_path, text)

@@ -167,9 +167,7 @@ class GroupMessage:
         return self._spread([*packets, *self._aspect_packets(self._trips(end))])
 
     def _infill(self, end: AuthorityEnd, links: int) -> list[Packet]:
-        """It cannot end before the group that it counts from, but its SvL stays in place."""
         (reference,) = group_references(self._view.line, [self._group], None)
-        end = end._replace(eoa_m=max(end.eoa_m, self._along_m))
         return [
             Packet(136, {"Q_DIR": NOMINAL, **reference}),
             *self._authority(end, links, _NO_COUNTRY),

@@ -50,6 +50,7 @@ _PACKET_USERS: dict[int, Callable[[OnBoard, Packet, Origin], None]] = {
     64: restrictions.on_inhibition,
     66: restrictions.on_revocation,
     65: restrictions.on_temporary_restriction,
+    67: track.on_metal_masses,
     68: track_conditions.on_profile,
     69: track_conditions.on_profile,
     70: restrictions.on_route_suitability,

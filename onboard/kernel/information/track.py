@@ -12,6 +12,7 @@ from onboard.kernel.balises.linking import Link
 from onboard.kernel.origin import Origin
 from onboard.kernel.profile import Element, Profile
 from onboard.kernel.state import OnBoard
+from onboard.kernel.track import KEPT_BEHIND_M
 from onboard.train_data import TrainData
 
 _END_OF_SPEEDS, _END_OF_GRADIENTS = 127, 255
@@ -132,3 +133,11 @@ def _store(
         elements.append(Element(start, end, value, element.get("Q_FRONT") == 0))
     profile.replace(starts[0], elements)
     ob.track.drop_behind(ob.min_safe_rear)
+
+
+def on_metal_masses(ob: OnBoard, packet: Packet, origin: Origin) -> None:
+    starts = locations(packet, origin, "elements", "D_TRACKCOND")
+    lengths = (packet.metres(each["L_TRACKCOND"]) for each in packet["elements"])
+    masses = (Element(at, at + length, 0) for at, length in zip(starts, lengths, strict=True))
+    ob.metal.announced.replace(starts[0], masses)
+    ob.metal.announced.drop_behind(ob.min_safe_rear - KEPT_BEHIND_M)

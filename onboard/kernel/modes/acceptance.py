@@ -63,6 +63,7 @@ PACKET_RULES = {
     64: Rule(_NEVER, "222AA", _AND_TRIP),
     65: _RESTRICTION,
     66: _RESTRICTION,
+    67: Rule(_ALWAYS, _NEVER, _POWERED - {Mode.RV}, needs_train_data=True),
     68: _CONDITION,
     69: _CONDITION,
     70: _DESCRIPTION,

@@ -70,6 +70,7 @@ _TABLE: tuple[tuple[Action, frozenset[Mode]], ...] = (
     (lambda ob: ob.driver_id.invalidate(), modes("SB")),
     (lambda ob: ob.running_number.delete(), modes("NP SL")),
     (lambda ob: ob.running_number.invalidate(), modes("SB")),
+    (lambda ob: ob.metal.announced.cut(-math.inf), modes("NP SB PS SH SR SL RV")),
     (_reset("infill.order"), _ALL - modes("FS LS PT")),
     (_reset("infill.area"), _ALL - modes("FS LS PT")),
     (devices.power_down, modes("NP SF IS")),
