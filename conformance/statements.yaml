@@ -4,7 +4,7 @@ partial:  # section: what is missing
   "3.5.6": The radio network's identity is stored and shown, but no terminal registers, so a call never fails for lack of a network.
   "3.6.3": A sleeping or shunting engine selects data by its crossing direction, but counts distances the way that it faces.
   "3.6.4": Of what an unlinked group says, only temporary speed restrictions get a confidence interval of their own.
-  "3.12.1": Big metal masses have no effect. The train is not told a platform's side or a traction system's country.
+  "3.12.1": The train is not told a platform's side or a traction system's country.
   "3.13.2": No service brake feedback, and no inputs for the state of special brakes. They count as active unless a track condition switches them off.
   "3.13.6": Build-up times do not depend on which special brakes are in use.
   "3.13.10": No sound marks a change of the displayed target.
@@ -23,7 +23,6 @@ partial:  # section: what is missing
   "6.6.3": Message 159 to an RBC of version 1 or 2.0 lists no telephone numbers.
 
 missing:  # section: why, or what stands in for it
-  "3.15.7": The BTM raises no antenna alarm, so packet 67 has no effect.
   "3.15.10": The DMI gets the distance to the EOA and to the first indication, but no gradient or speed profile.
   "3.18.5": The on-board knows only the time since the start of the run.
   "A.3.10": Service brake feedback is not emulated.

@@ -54,6 +54,12 @@ class BaliseRead(Signal, frozen=True):
     error: str = ""
 
 
+class AntennaAlarm(Signal, frozen=True):
+    """BTM to kernel, on each change: its integrity check fails, as it may over a metal mass."""
+
+    alarm: bool
+
+
 class Primitive(StrEnum):
     CONNECT = "connect"
     DATA = "data"

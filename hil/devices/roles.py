@@ -9,6 +9,7 @@ from etcs.euroloop import LoopAirGap, LoopRead, LoopTuning
 from etcs.signals import (
     AcceptedMessage,
     AirGap,
+    AntennaAlarm,
     BaliseRead,
     BlockOccupancy,
     BrakeCommand,
@@ -53,7 +54,7 @@ INTERFACES: Mapping[Role, Interface] = {
     "tiu": _interface(
         [BrakeCommand, DeskSwitches, TrackConditionOrder],
         [TrainInputs, TrainDataChange, EquipmentFault]),
-    "btm": _interface([AirGap, Odometry], [BaliseRead]),
+    "btm": _interface([AirGap, Odometry], [BaliseRead, AntennaAlarm]),
     "vbr": _interface(
         [GnssFix, VirtualGroups, ExpectationWindows, Odometry],
         [BaliseRead, ReaderTolerance, Notice]),
@@ -62,7 +63,7 @@ INTERFACES: Mapping[Role, Interface] = {
     "rbc": _interface([FrameToRbc, BlockOccupancy, SignalOrder], [FrameFromRbc]),
     "kernel": _interface(
         [Odometry, TrainInputs, BaliseRead, RadioIndication, DriverInput, TrainDataChange,
-         EquipmentFault, ReaderTolerance, LoopRead],
+         EquipmentFault, ReaderTolerance, LoopRead, AntennaAlarm],
         [BrakeCommand, Display, RadioRequest, ModeChange, AcceptedMessage, Notice, KernelPosition,
          TrackConditionOrder, ExpectationWindows, LoopTuning]),
 }

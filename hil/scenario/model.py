@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct
 
+from etcs.signals import AntennaAlarm
 from etcs.terms import Level, Mode
 from hil.devices.impairment import LinkFault
 from hil.scenario.actions import BaliseAction, RbcAction, TrainDataAction
@@ -24,7 +25,7 @@ from trackside.rbc.rbc import SignalOrder
 Time = Annotated[float, Meta(ge=0, le=1e9)]
 MessageNumber = Annotated[int, Meta(ge=0, le=255)]
 TRIGGERS = ("at_s", "at_m", "on_message", "on_mode", "on_standstill")
-ACTIONS = tuple("driver radio balise odometry signal rbc gnss leu tow train_data link".split())
+ACTIONS = tuple("driver radio balise odometry signal rbc gnss leu btm tow train_data link".split())
 ACTIONS += ("route", "points", "section")
 LAYOUT_SUBJECTS = ("route", "points", "signal")
 SUBJECTS: tuple[str, ...] = (
@@ -61,6 +62,7 @@ class Event(Struct, frozen=True, omit_defaults=True):
     signal: SignalOrder | None = None
     rbc: RbcAction | None = None
     gnss: GnssChange | None = None
+    btm: AntennaAlarm | None = None
     leu: LeuFault | None = None
     tow: Tow | None = None
     train_data: TrainDataAction | None = None

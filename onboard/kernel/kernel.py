@@ -9,6 +9,7 @@ from etcs.component import CYCLE, Component, Signal, Tick
 from etcs.dmi import DriverInput
 from etcs.euroloop import LoopRead
 from etcs.signals import (
+    AntennaAlarm,
     BaliseRead,
     BrakeCommand,
     Cab,
@@ -68,6 +69,13 @@ def _watch_odometry(ob: OnBoard) -> None:
         _fail(ob, EquipmentFault("odometry silent"))
 
 
+def _watch_antenna(ob: OnBoard) -> None:
+    if ob.metal.has_alarm:
+        antenna, odometer_m = ob.position.place(ob.odometry), ob.odometry.distance_m
+        if ob.metal.is_failure(antenna, odometer_m, is_immune=not ob.in_etcs_level):
+            _fail(ob, EquipmentFault("balise antenna alarm"))
+
+
 def _turn_round(ob: OnBoard) -> None:
     """3.6.1.5 and 5.12. All that was stored for the other direction goes."""
     ob.position.face(-ob.position.orientation)
@@ -79,6 +87,7 @@ def _turn_round(ob: OnBoard) -> None:
 
 _BEFORE_THE_MODE = (
     _watch_odometry,
+    _watch_antenna,
     balises.supervise,
     routing.release_buffers,
     national.supervise,
@@ -122,6 +131,7 @@ class Kernel(Component):
             ColdMovement: self._on_cold_movement,
             BaliseRead: self._in_service(balises.on_balise),
             ReaderTolerance: lambda now, reader: windows.on_tolerance(self._ob, reader),
+            AntennaAlarm: lambda now, told: self._ob.metal.on_alarm(is_raised=told.alarm),
             LoopRead: self._in_service(infill.on_loop),
             RadioIndication: self._in_service(radio.on_indication),
             DriverInput: self._in_service(interaction.on_input),

@@ -11,6 +11,7 @@ from etcs.terms import RADIO_LEVELS, SYSTEM_VERSION, Level, Mode
 from onboard.kernel.acknowledgements import Acknowledgements
 from onboard.kernel.authority import Authority
 from onboard.kernel.balises.linking import Linking
+from onboard.kernel.balises.metal import MetalMasses
 from onboard.kernel.balises.passage import Collector
 from onboard.kernel.clock import Clock
 from onboard.kernel.dialogue.presentation import Presentation
@@ -60,6 +61,7 @@ class OnBoard:
         self.odometer = Odometer()
         self.position = Position()
         self.collector = Collector()
+        self.metal = MetalMasses()
 
         self.configured_train = train
         self.train_data = Datum[TrainData]()
@@ -227,6 +229,7 @@ class OnBoard:
         """A.3.4.1.3, notes 1 and 10."""
         track = self.track
         self.linking.cut(location)
+        self.metal.announced.cut(location)
         track.cut_description(location)
         track.cut_conditions(location, frozenset(ConditionKind))
         if track.reversing:

@@ -64,6 +64,7 @@ NUMBERS: Mapping[type[Signal], int] = {
     euroloop.LoopAirGap: 31,
     euroloop.LoopTuning: 32,
     euroloop.LoopRead: 33,
+    signals.AntennaAlarm: 34,
 }
 
 
