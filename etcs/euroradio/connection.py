@@ -119,6 +119,10 @@ def type_of(sapdu: bytes) -> int | None:
     return sapdu[0] >> 1 & 0xF if sapdu else None
 
 
+def is_normal_release(sapdu: bytes) -> bool:
+    return type_of(sapdu) == Pdu.DI and sapdu[1:2] == b"\0"
+
+
 def user_data(sapdu: bytes) -> bytes:
     return sapdu[1:-BLOCK_BYTES] if type_of(sapdu) == Pdu.DT else b""
 

@@ -11,6 +11,7 @@ from hil.devices.roles import Role
 from hil.links.link import Link
 from hil.links.registry import link_for
 from hil.profiles.profile import Port, Profile, profile_named
+from trackside.kmc import GivenKey
 
 
 class Device(Struct, frozen=True):
@@ -20,8 +21,15 @@ class Device(Struct, frozen=True):
     profile: str
     settings: dict[str, Any] = {}  # of the profile
     odometer: OdometerSettings = OdometerSettings()
-    trains: tuple[str, ...] = ("T1",)  # its own; for an RBC, all
+    trains: tuple[str, ...] = ("T1",)  # its own; for an RBC, all; for on-boards, their names
     folder: str = "."  # what file names count from
+    keys: tuple[GivenKey, ...] = ()  # secrets
+    zero_macs: bool = False
+
+    @property
+    def serves_many(self) -> bool:
+        """Its signals come and go with the name of their train."""
+        return "rbc" in self.roles or "onboard" in self.roles
 
     def replaces(self, role: str, train: str) -> bool:
         return role in self.roles and train in self.trains
@@ -42,4 +50,7 @@ class Device(Struct, frozen=True):
         port = Port(
             self.roles, link.medium, is_device_end, self.trains, Path(self.folder), str(link)
         )
-        return link, kind(port, msgspec.convert(self.settings, kind.Settings))
+        profile = kind(port, msgspec.convert(self.settings, kind.Settings))
+        if (dials := kind.dials(self.roles, is_device_end=is_device_end)) is not None:
+            link.carry_calls(dials=dials)
+        return link, profile

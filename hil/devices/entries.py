@@ -14,6 +14,7 @@ class LinkEntry(Entry, frozen=True, tag="link"):
     link: str
     profile: str
     cause: str = ""
+    zero_macs: bool = False
 
 
 class TrafficEntry(Entry, frozen=True, tag="traffic"):

@@ -64,6 +64,13 @@ class Link(ABC):
     async def receive(self) -> Chunk:
         """Raises LinkError once the link is lost."""
 
+    def carry_calls(self, *, dials: bool) -> None:
+        """Before it opens: make each channel a connection. Raises ValueError.
+
+        The first chunk on a channel opens it, and an empty chunk, either way, ends it.
+        """
+        raise ValueError("this profile needs a tcp link")
+
     def start(self) -> None:  # noqa: B027
         """The run starts now. Only a link that plays a recording needs to know."""
 

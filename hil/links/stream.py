@@ -1,9 +1,11 @@
 """One stream of bytes on the event loop: a socket or a terminal."""
 
 import asyncio
+import contextlib
 import math
+import socket
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import cast
 
 from hil.links.link import Chunk
@@ -11,6 +13,28 @@ from hil.links.queued import Session
 from hil.links.queues import BACKLOG_BYTES
 
 _LONGEST_CHUNK = 4096  # so that no reader is busy for long with one
+_CONNECT_TIMEOUT_S = 3
+
+
+async def dial(protocol: Callable[[], asyncio.Protocol], host: str, port: int) -> None:
+    """Raises OSError."""
+    async with asyncio.timeout(_CONNECT_TIMEOUT_S):
+        transport, _ = await asyncio.get_running_loop().create_connection(protocol, host, port)
+    # With no server, a client that happens to be given that very port connects to itself.
+    if transport.get_extra_info("sockname") == transport.get_extra_info("peername"):
+        transport.abort()
+        raise ConnectionRefusedError
+
+
+def tune(transport: asyncio.BaseTransport, tcp_options: Mapping[str, int]) -> None:
+    """Keep-alive, and those of the options that this system has."""
+    connection = transport.get_extra_info("socket")
+    with contextlib.suppress(OSError):  # it may be gone already
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, BACKLOG_BYTES)
+        for name, value in tcp_options.items():
+            if hasattr(socket, name):
+                connection.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
 
 class Stream(asyncio.Protocol):
@@ -21,7 +45,7 @@ class Stream(asyncio.Protocol):
         self._inbox = session.inbox
         self._backlog = session.outbox(BACKLOG_BYTES)
         self._on_loss = on_loss
-        self._channel = channel
+        self.channel = channel
         self._writer: asyncio.WriteTransport | None = None
         self._is_paused = False
 
@@ -34,7 +58,7 @@ class Stream(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         self.heard_at = time.monotonic()
         for start in range(0, len(data), _LONGEST_CHUNK):
-            self._inbox.put(Chunk(data[start : start + _LONGEST_CHUNK], self._channel))
+            self._inbox.put(Chunk(data[start : start + _LONGEST_CHUNK], self.channel))
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.abort()

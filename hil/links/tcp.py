@@ -10,12 +10,11 @@ import time
 from hil.links import urls
 from hil.links.link import Chunk, LinkError, Medium
 from hil.links.queued import QueuedLink, Sender, Session
-from hil.links.queues import BACKLOG_BYTES
-from hil.links.stream import Stream
+from hil.links.stream import Stream, dial, tune
+from hil.links.tcp_calls import Calls
 
 _LOOPBACK = "127.0.0.1"
 _MOST_SOCKETS = 64
-_CONNECT_TIMEOUT_S = 3
 _RETRY_S = 0.5
 _WAIT_FOR_THE_REST_S = 0.2  # so that what is said on opening reaches every socket
 _ALIVE_FOR_S = 1  # a client that was heard this recently is not replaced
@@ -101,18 +100,10 @@ class Sockets:
 
     async def _connect_one(self, channel: int) -> OSError | None:
         protocol = functools.partial(_Socket, self, self._session, channel)
-        loop = asyncio.get_running_loop()
         try:
-            async with asyncio.timeout(_CONNECT_TIMEOUT_S):
-                transport, _ = await loop.create_connection(
-                    protocol, self._host, self._ports[channel]
-                )
+            await dial(protocol, self._host, self._ports[channel])
         except OSError as error:
             return error
-        # With no server, a client that happens to be given that very port connects to itself.
-        if transport.get_extra_info("sockname") == transport.get_extra_info("peername"):
-            transport.abort()
-            return ConnectionRefusedError()
         return None
 
     async def _keep_connecting(self) -> None:
@@ -133,14 +124,8 @@ class _Socket(Stream):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         super().connection_made(transport)
-        connection = transport.get_extra_info("socket")
-        with contextlib.suppress(OSError):  # it may be gone already
-            connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-            connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, BACKLOG_BYTES)
-            for name, value in _TCP_OPTIONS.items():
-                if hasattr(socket, name):
-                    connection.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
-        self._sockets.admit(self._channel, self)
+        tune(transport, _TCP_OPTIONS)
+        self._sockets.admit(self.channel, self)
 
 
 class TcpLink(QueuedLink):
@@ -161,9 +146,23 @@ class TcpLink(QueuedLink):
         self._host = host or _LOOPBACK
         most = min(_MOST_SOCKETS, urls.LAST_PORT + 1 - port)
         self._ports = range(port, port + options.number("sockets", 1, 1, most))
+        self._carries_calls = False
+
+    def carry_calls(self, *, dials: bool) -> None:
+        if len(self._ports) > 1:
+            raise ValueError("calls share one port: leave out the option sockets")
+        if dials and self._is_server:
+            raise ValueError("the on-board makes the call: give the RBC's address, without ?listen")
+        if not dials and not self._is_server:
+            raise ValueError("the RBC waits for calls: add ?listen")
+        self._carries_calls = True
 
     async def _connect(self, session: Session) -> Sender:
-        sockets = Sockets(session, self._host, self._ports)
+        sockets = (
+            Calls(session, self._host, self._ports[0])
+            if self._carries_calls
+            else Sockets(session, self._host, self._ports)
+        )
         try:
             await (sockets.listen() if self._is_server else sockets.connect())
         except OSError as error:

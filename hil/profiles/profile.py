@@ -94,6 +94,11 @@ class Profile(Component, ABC):
         self.train = port.trains[0]  # of the signal being handled
         self.handlers = {Received: self._on_received, Connected: self.on_connected}
 
+    @classmethod
+    def dials(cls, roles: tuple[str, ...], *, is_device_end: bool) -> bool | None:
+        """Whether this end makes the calls, if each channel is one (see `Link.carry_calls`)."""
+        return None
+
     @abstractmethod
     def on_chunk(self, now: int, chunk: Chunk) -> None:
         """Calls `accept` or `reject` for each frame in it."""

@@ -124,6 +124,7 @@ class Link(Traffic):
             "roles": list(self.roles),
             "link": self.address,
             "profile": self.profile,
+            "zero_macs": bool(self._device and self._device.zero_macs),
             "verdict": self.verdict,
             "rates": self.rates,
             **self.faults,

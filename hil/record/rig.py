@@ -136,7 +136,12 @@ class RigOutcome:
 
     @property
     def warnings(self) -> list[str]:
-        told = (self.host_warning, *(link.warning() for link in self.links.values()))
+        unchecked = (
+            f"{name} has zero_macs: its Euroradio messages are neither signed nor checked"
+            for name, device in self._devices.items()
+            if device.zero_macs
+        )
+        told = (*unchecked, self.host_warning, *(link.warning() for link in self.links.values()))
         return list(filter(None, told))
 
     def summary(self) -> dict[str, Any]:

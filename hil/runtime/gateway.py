@@ -1,7 +1,7 @@
 """The node that stands on the bus for a device, and speaks to it over its link."""
 
 import asyncio
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 
 from msgspec import structs
@@ -28,6 +28,7 @@ _NOT_FOR_THE_BUS = (OdometerReport, ReferenceMotion)
 _STATES = (TrainInputs, Odometry, BrakeCommand, Display)  # the last one must arrive
 _VITAL = {"dmi", "tiu", "btm"}  # the kernel notices the loss of the others by itself
 _MOST_IN_A_CYCLE = 10  # of one kind of signal, for one train; a flood must not reach the kernel
+_MOST_EARLY = 1000
 _POLL_S = 0.05
 
 
@@ -44,6 +45,7 @@ class Gateway(Node):
         seed = f"{spec.scenario.seed}/{device.name}"
         self._end = LinkEnd(link, profile, self._on_device_signal, self._on_link_change, seed)
         self._early_inputs: TrainInputs | None = None
+        self._early_calls: deque[Signal] = deque(maxlen=_MOST_EARLY)
         self._cycle, self._sent_in_cycle = 0, Counter[tuple[type[Signal], str]]()
         self._over_the_rate = 0
         self._held_back: dict[tuple[type[Signal], str], Signal] = {}
@@ -51,7 +53,7 @@ class Gateway(Node):
         parts = [
             Part(each, train.id) for train in trains for each in companions(device, train, profile)
         ]
-        super().__init__(spec, [*parts, *(Part(self._tap(each.id), each.id) for each in trains)])
+        super().__init__(spec, [*parts, *(Part(self._tap(name), name) for name in device.trains)])
 
     @property
     def trouble(self) -> str:
@@ -90,6 +92,8 @@ class Gateway(Node):
         self._on_link_change()
         if self._early_inputs:
             self._on_device_signal(self._early_inputs)
+        while self._early_calls:
+            self._send(*unrouted(self._early_calls.popleft(), self._device.trains[0]))
         while True:
             for _ in range(SECOND // CYCLE):
                 await asyncio.sleep(CYCLE / SECOND)
@@ -100,7 +104,7 @@ class Gateway(Node):
 
     def _tap(self, train: str) -> _Tap:
         def forward(now: int, signal: Signal) -> None:
-            self._end.send(Routed(train, signal) if "rbc" in self._device.roles else signal)
+            self._end.send(Routed(train, signal) if self._device.serves_many else signal)
 
         profile = self._end.profile
         handlers: dict[type[Signal], Callable[..., None]] = {
@@ -116,10 +120,12 @@ class Gateway(Node):
                 self._end.outward.begin(monotonic_us(), fault)
 
     def _on_device_signal(self, signal: Signal) -> None:
-        if self.has_begun:
+        if self.has_begun and not self._early_calls:
             self._send(*unrouted(signal, self._device.trains[0]))
         elif isinstance(signal, TrainInputs):
             self._early_inputs = signal
+        elif "onboard" in self._device.roles:  # they may call as soon as the port is open
+            self._early_calls.append(signal)
 
     def _send(self, train: str, signal: Signal) -> None:
         if isinstance(signal, _NOT_FOR_THE_BUS):
@@ -145,6 +151,7 @@ class Gateway(Node):
         entry = LinkEntry(
             seconds(self.now), train, device.name, "up", str(end.link), device.profile
         )
+        entry = structs.replace(entry, zero_macs=device.zero_macs)
         if not end.is_up:
             entry = structs.replace(entry, state="down", cause=end.trouble)
             for role in sorted(_VITAL.intersection(device.roles))[:1]:

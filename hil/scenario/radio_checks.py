@@ -1,5 +1,6 @@
 """The checks of a scenario's `radio` key and `radio` events."""
 
+import os
 from itertools import pairwise
 from pathlib import Path
 
@@ -32,11 +33,7 @@ def checked_radio(binder: Binder, radio: RadioSettings, line: Line, folder: Path
         _check_rows(binder, radio.trace or ())
         return radio
     file = folder / radio.trace.replace("\\", "/")
-    try:
-        is_there = file.is_file()
-    except (OSError, ValueError):
-        is_there = False
-    if not is_there:
+    if not os.path.isfile(file):  # noqa: PTH113 (it never raises)
         binder.fail(("radio", "trace"), f"the trace file {file} is not found")
     return structs.replace(radio, trace=read_trace(file))
 

@@ -1,15 +1,22 @@
 """The RBC's end of the radio link with one train: calls, time stamps and repetitions."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from random import Random
 
 from etcs.component import Routed, Signal
 from etcs.entries import NoteEntry, RadioEntry, seconds
 from etcs.euroradio import connection as euroradio
-from etcs.euroradio.connection import SafeConnection
+from etcs.euroradio.connection import Reason, SafeConnection
 from etcs.euroradio.keys import HeldKeys
-from etcs.language.codec import decode_message, encode_message, track_to_train, train_to_track
+from etcs.language.codec import (
+    Direction,
+    decode_message,
+    encode_message,
+    track_to_train,
+    train_to_track,
+)
 from etcs.language.content import Message
 from etcs.language.quantities import T_TRAIN_UNIT, stamps_apart, time_stamp
 from etcs.language.wire import LanguageError
@@ -19,6 +26,7 @@ from etcs.units import MILLISECOND, SECOND
 
 _REPEAT_AFTER = 3 * SECOND
 _NO_CALL = -1
+_TRAIN_DATA, _RUNNING_NUMBER = 129, 5  # a message and a packet
 _HELD_UP = 50 * MILLISECOND
 _SLOWEST_CLOCK = 0.999  # a train's, against the RBC's: an assumption
 _T_TRAIN_END = 8 + 10 + 32  # it follows NID_MESSAGE and L_MESSAGE
@@ -32,6 +40,13 @@ class _Unacknowledged:
     compose: Compose
     stamp: int | None = None
     due: int = 0
+
+
+def _tolerant(direction: Direction) -> Direction:
+    """Some on-boards add their running number to the train data, which 8.4.4.4 does not allow."""
+    kind = copy(direction.messages[_TRAIN_DATA])
+    kind.optional |= {_RUNNING_NUMBER}
+    return replace(direction, messages={**direction.messages, _TRAIN_DATA: kind})
 
 
 class TrainLink:
@@ -65,7 +80,7 @@ class TrainLink:
         self._has_zero_macs = zero_macs
         self._source = "riu" if is_infill_unit else "rbc"
         self._emit = emit
-        self._speaks, self._hears = track_to_train(version), train_to_track(version)
+        self._speaks, self._hears = track_to_train(version), _tolerant(train_to_track(version))
         self._safe: SafeConnection | None = None
         self._engine: int | None = None
         self._last_heard: int | None = None  # T_TRAIN
@@ -100,6 +115,8 @@ class TrainLink:
                     if not by_peer:
                         self._transmit(Primitive.DISCONNECT, sapdu)
                         self.note(f"safe connection refused or released: {reason}")
+                    elif reason not in (Reason.NORMAL_RELEASE, Reason.NETWORK_ERROR):
+                        self.note(f"safe connection refused or released by the train: {reason}")
         return message
 
     def send(self, message: Message, *, acknowledged: bool = False) -> int | None:
@@ -184,6 +201,8 @@ class TrainLink:
             self._clock = message["T_TRAIN"], self.now
         hexed = data.hex().upper()
         self._emit(RadioEntry(seconds(self.now), self._train, self._hears.name, data[0], hexed))
+        if message.number == _TRAIN_DATA and message.packet(_RUNNING_NUMBER):
+            self.note("message 129 is accepted, although it may not carry packet 5 (8.4.4.4)")
         if message.number == 146:
             self._unacknowledged = {
                 topic: waiting

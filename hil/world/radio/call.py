@@ -5,7 +5,7 @@ from functools import partial
 
 from etcs.component import Signal
 from etcs.entries import seconds
-from etcs.euroradio.connection import Pdu, message_number, type_of, user_data
+from etcs.euroradio.connection import Pdu, is_normal_release, message_number, type_of, user_data
 from etcs.signals import FrameToRbc, FrameToTrain, Primitive
 from etcs.units import SECOND, microseconds
 from hil.world.radio.agenda import Agenda
@@ -71,7 +71,10 @@ class Call:
 
     def send(self, now: int, passage: Passage) -> None:
         if passage.frame.primitive is Primitive.DISCONNECT and self._state != "released":
-            self._enter(now, "released" if self._state == "connected" else "failed", self.silence)
+            if is_normal_release(passage.frame.sapdu) and self._state == "connected":
+                self._enter(now, "released", self.silence)
+            else:
+                self._enter_failure(now, self.silence or Cause.DISCONNECTED)
             self._state = "released"
             if not self.is_set_up:
                 self._end(now, Cause.NO_CALL)
@@ -97,7 +100,7 @@ class Call:
         mobile = self._mobile
         self._end(now, cause)
         if self._state != "released":
-            self._enter(now, "lost" if self._state == "connected" else "failed", cause)
+            self._enter_failure(now, cause)
         mobile.emit(FrameToTrain(Primitive.DISCONNECT, self._number))
         if self.is_set_up:
             mobile.emit(FrameToRbc(Primitive.DISCONNECT, self._number))
@@ -123,6 +126,9 @@ class Call:
             del self._mobile.calls[self._number]
         for way in self._ways.values():
             way.clear(now, cause)
+
+    def _enter_failure(self, now: int, cause: Cause) -> None:
+        self._enter(now, "lost" if self._state == "connected" else "failed", cause)
 
     def _enter(self, now: int, state: CallState, cause: Cause | None = None) -> None:
         self._state, mobile = state, self._mobile

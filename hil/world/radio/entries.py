@@ -20,6 +20,7 @@ class Cause(StrEnum):
     DROPPED_CALL = "dropped_call"
     NO_CALL = "no_call"
     SETUP_FAILURE = "setup_failure"
+    DISCONNECTED = "disconnected"  # by one end, for an error
     FAULT = "fault"  # the scenario asked for it
 
 

@@ -1,0 +1,1 @@
+"""Euroradio over TCP, to an outside RBC or from outside on-boards. See docs/euroradio.md."""
