@@ -1,7 +1,7 @@
 # What the marks cannot say. A section that is not named here is tested if a test is marked with it, and else missing.
 
 partial:  # section: what is missing
-  "3.5.6": The radio network's identity is stored and shown, but no terminal registers, so a call never fails for lack of a network.
+  "3.5.6": The radio network's identity is stored and shown, but does not choose the network. The mobile registers by itself, and a call waits for that.
   "3.6.3": A sleeping or shunting engine selects data by its crossing direction, but counts distances the way that it faces.
   "3.6.4": Of what an unlinked group says, only temporary speed restrictions get a confidence interval of their own.
   "3.12.1": The train is not told a platform's side or a traction system's country.

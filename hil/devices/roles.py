@@ -34,7 +34,7 @@ from hil.devices.signals import OdometerReport, ReferenceMotion
 from onboard.dmi import Touch
 from trackside.rbc.rbc import SignalOrder
 
-Role = Literal["odometry", "dmi", "tiu", "btm", "vbr", "ltm", "rtm", "rbc", "kernel"]
+Role = Literal["odometry", "dmi", "tiu", "btm", "vbr", "ltm", "rtm", "rbc", "kernel", "onboard"]
 Kinds = frozenset[type[Signal]]
 
 
@@ -66,6 +66,7 @@ INTERFACES: Mapping[Role, Interface] = {
          EquipmentFault, ReaderTolerance, LoopRead, AntennaAlarm],
         [BrakeCommand, Display, RadioRequest, ModeChange, AcceptedMessage, Notice, KernelPosition,
          TrackConditionOrder, ExpectationWindows, LoopTuning]),
+    "onboard": _interface([FrameToTrain], [FrameFromTrain]),
 }
 # fmt: on
 

@@ -12,6 +12,7 @@ from hil.record.entries import (
     StateEntry,
     TrackConditionEntry,
 )
+from hil.record.radio import RadioLog
 from hil.record.virtual_balises import Detections, VirtualBaliseEntry
 
 _MOST_STATES = 3000
@@ -61,6 +62,7 @@ class History:
         self.messages = Listing[BaliseEntry | LoopEntry | RadioEntry]()
         self.others = Listing[Entry](self.timeline)
         self.detections = Detections()
+        self.radio = RadioLog()
         self._spacing_s = duration_s / _MOST_STATES
 
     @property
@@ -72,6 +74,7 @@ class History:
             self._add_state(entry)
             return
         self.moment = moment = Moment(entry.t, self.moment.place_m)
+        self.radio.add(entry)
         if isinstance(entry, ModeEntry):
             self.mode = entry.to
             self.modes.add(moment, entry)

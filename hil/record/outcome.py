@@ -3,15 +3,16 @@
 from collections.abc import Collection
 from typing import Any
 
-from etcs.entries import Entry
+from etcs.entries import Entry, NoteEntry, RadioEntry
 from hil.devices.device import Device
 from hil.record.entries import End, Ending, StateEntry
 from hil.record.expectations import Finding
-from hil.record.history import History
+from hil.record.history import History, Moment
 from hil.record.interlocking import InterlockingLog, check_for
 from hil.record.monitors import PositionMonitor, SvlMonitor
 from hil.record.rig import RigOutcome
 from hil.scenario.model import Scenario
+from hil.world.radio.entries import CallEntry, TransmissionEntry
 from hil.world.sensors import exceeds_claim
 from hil.world.train import Train
 from trackside.interlocking.entries import InterlockingEntry
@@ -68,6 +69,7 @@ class Outcome:
         self._trains = {train.id: _TrainOutcome(scenario, train) for train in scenario.trains}
         self.histories = {name: train.history for name, train in self._trains.items()}
         self.interlocking = InterlockingLog(scenario.trains[0].id) if scenario.line.layout else None
+        self.callers: dict[str, History] = {}  # outside on-boards
         is_live = runtime == "live"
         self.rig = RigOutcome(scenario, devices, self._expects_reaction) if is_live else None
 
@@ -75,7 +77,9 @@ class Outcome:
         if self.interlocking and isinstance(entry, InterlockingEntry):
             self.interlocking.add(entry, (c for t in self._trains.values() for c in t.expectations))
             return
-        train = self._trains[entry.train]
+        if (train := self._trains.get(entry.train)) is None:
+            self._add_of_caller(entry)
+            return
         train.history.add(entry)
         for check in train.expectations:
             check.add(entry)
@@ -85,8 +89,17 @@ class Outcome:
         elif self.rig:
             self.rig.add(entry, train.history.moment)
 
+    def _add_of_caller(self, entry: Entry) -> None:
+        if isinstance(entry, NoteEntry | RadioEntry | CallEntry | TransmissionEntry):
+            if entry.train not in self.callers:
+                self.callers[entry.train] = History(0, self.scenario.duration_s)
+            self.callers[entry.train].add(entry)
+        elif self.rig:
+            self.rig.add(entry, Moment(entry.t, 0))
+
     def _expects_reaction(self, train: str, from_s: float) -> bool:
-        return any(check.was_met_by_a_loss(from_s) for check in self._trains[train].expectations)
+        checks = self._trains[train].expectations if train in self._trains else []
+        return any(check.was_met_by_a_loss(from_s) for check in checks)
 
     @property
     def findings(self) -> list[Finding]:
@@ -109,6 +122,7 @@ class Outcome:
         return "fail" if any(finding.has_failed for finding in self.findings) else "pass"
 
     def summary(self) -> dict[str, Any]:
+        callers = {name: history.radio.summary() for name, history in self.callers.items()}
         return {
             "format": _SUMMARY_FORMAT,
             "name": self.scenario.name,
@@ -127,8 +141,10 @@ class Outcome:
                     "end_m": history.moment.place_m,
                     "top_kmh": history.top_kmh,
                     **history.detections.summary(),
+                    **history.radio.summary(),
                 }
                 for name, history in self.histories.items()
             },
+            **({"callers": callers} if callers else {}),
             **(self.rig.summary() if self.rig else {}),
         }

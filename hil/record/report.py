@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import jinja2
 import yaml
+from msgspec import json
 
 from etcs.entries import BaliseEntry, BrakeEntry, Entry, LoopEntry, ModeEntry, NoteEntry, RadioEntry
 from etcs.language import DecodeError, decode
@@ -19,7 +20,9 @@ from hil.record.entries import EventEntry, LevelEntry, TrackConditionEntry
 from hil.record.history import History, Moment
 from hil.record.messages import MessageReader
 from hil.record.outcome import Outcome
+from hil.record.radio_chart import radio_over_time
 from hil.record.virtual_balises import VirtualBaliseEntry
+from hil.world.radio.settings import RadioSettings
 from trackside.line import Line
 
 _TRAINS_SHOWN = 10
@@ -57,10 +60,15 @@ def render(outcome: Outcome) -> str:
             and charts.over_distance(history, outcome.scenario.line),
             "time_chart": history.states and charts.over_time(history),
             "stanford": history.detections.plotted and stanford.diagram(history.detections),
+            "is_caller": name in outcome.callers,
+            "radio_chart": _radio_chart(outcome, history),
             "timeline": [_Step(at, *describe(entry)) for at, entry in history.timeline],
             "messages": _messages(history, outcome.scenario.line),
         }
-        for name, history in list(outcome.histories.items())[:_TRAINS_SHOWN]
+        for name, history in (
+            *list(outcome.histories.items())[:_TRAINS_SHOWN],
+            *outcome.callers.items(),
+        )
     ]
     levels = dict.fromkeys(level for h in outcome.histories.values() for level in h.known_levels)
     return environment.get_template("report.html").render(
@@ -74,8 +82,24 @@ def render(outcome: Outcome) -> str:
             for trial in (outcome.rig.odometers.trials.values() if outcome.rig else ())
             if trial.points
         ],
+        radio_changes=_radio_changes(outcome),
         outages_shown=_OUTAGES_SHOWN,
     )
+
+
+def _radio_chart(outcome: Outcome, history: History) -> str | None:
+    """An ideal channel on which nothing happened needs none."""
+    scenario, log = outcome.scenario, history.radio
+    if not (log.states and (log.was_eventful or scenario.radio != RadioSettings())):
+        return None
+    return radio_over_time(log, outcome.end.t, scenario.line.national_values.t_nvcontact)
+
+
+def _radio_changes(outcome: Outcome) -> str:
+    changes = outcome.scenario.radio.changes
+    if "trace" in changes:
+        changes["trace"] = f"{len(changes['trace'])} rows"
+    return as_yaml(json.decode(json.encode(changes)))[1:-1]
 
 
 def _link_charts(outcome: Outcome) -> dict[str, str]:

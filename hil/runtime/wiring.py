@@ -9,6 +9,7 @@ from etcs.component import Component, Routed, Signal, Tick
 from hil.devices.device import Device
 from hil.devices.odometer.stand_in import OdometerShell
 from hil.record.observer import Observer
+from hil.record.radio import CallerLog
 from hil.record.timing.stopwatch import Stopwatch
 from hil.record.virtual_balises import DetectionJudge
 from hil.scenario.director import Director
@@ -48,15 +49,29 @@ class Part:
     train: str | None  # None: it serves the whole line
 
 
+@dataclass(frozen=True)
+class _Security:
+    kmc: Kmc
+    zero_macs: Collection[str]  # the trains whose calls have them
+
+    @classmethod
+    def of(cls, scenario: Scenario, devices: Collection[Device]) -> "_Security":
+        kmc = Kmc(scenario.seed, [key for device in devices for key in device.keys])
+        return cls(kmc, {name for each in devices if each.zero_macs for name in each.trains})
+
+
 def build(
-    scenario: Scenario, roles: Collection[str] = ROLES, devices: Collection[Device] = ()
+    scenario: Scenario,
+    roles: Collection[str] = ROLES,
+    devices: Collection[Device] = (),
+    played: Device | None = None,
 ) -> list[Part]:
     """All but what the devices replace, in the order that their simultaneous timers fire."""
-    engines = range(1, len(scenario.trains) + 1)
+    security = _Security.of(scenario, [played] if played else devices)
     parts = [
         Part(make(), train.id)
-        for engine, train in zip(engines, scenario.trains, strict=True)
-        for role, make in _equipment(scenario, train, engine, devices)
+        for engine, train in zip(scenario.engines, scenario.trains, strict=True)
+        for role, make in _equipment(scenario, train, engine, devices, security)
         if role in roles and not any(device.replaces(role, train.id) for device in devices)
     ]
     line = scenario.line
@@ -65,14 +80,21 @@ def build(
     if "world" in roles and line.has_lineside_signals:
         parts.append(Part(Lineside(line, (train.id for train in scenario.trains)), None))
     if "rbc" in roles and not any("rbc" in device.roles for device in devices):
-        keys = {rbc: Kmc(scenario.seed).for_trackside(rbc) for rbc in line.rbc_identities}
+        keys = {rbc: security.kmc.for_trackside(rbc) for rbc in line.rbc_identities}
         parts.append(Part(Rbc(scenario.radio.paced(line), keys, _random(scenario, "rbc")), None))
+    for name in (name for each in devices if "onboard" in each.roles for name in each.trains):
+        parts += [Part(CallerLog(name), name)] if BENCH in roles else []
+        parts += [Part(_channel(scenario, name, 0), name)] if "world" in roles else []
     return parts
 
 
 def stand_in(scenario: Scenario, device: Device) -> list[Part]:
     """The emulated equipment that plays a device."""
-    parts = [each for each in build(scenario, device.roles) if each.train in (None, *device.trains)]
+    parts = [
+        each
+        for each in build(scenario, device.roles, played=device)
+        if each.train in (None, *device.trains)
+    ]
     if "odometry" in device.roles:
         (train,) = (each for each in scenario.trains if each.id in device.trains)
         sensor = WheelSensor(train, _random(scenario, "wheel", train.id))
@@ -107,10 +129,10 @@ def _channel(scenario: Scenario, name: str, start_m: float) -> Channel:
 
 
 def _equipment(
-    scenario: Scenario, train: Train, engine: int, devices: Collection[Device]
+    scenario: Scenario, train: Train, engine: int, devices: Collection[Device], security: _Security
 ) -> Iterator[tuple[str, Callable[[], Component]]]:
     line = scenario.line
-    keys = Kmc(scenario.seed).for_train(engine)
+    keys, zero_macs = security.kmc.for_train(engine), train.id in security.zero_macs
     yield BENCH, lambda: Director(scenario, train.id)
     yield BENCH, lambda: Observer(train, line)
     yield BENCH, lambda: Recorder(train.id)
@@ -138,6 +160,9 @@ def _equipment(
     yield "btm", Btm
     yield "kernel", lambda: Kernel(engine, train)
     yield "odometry", lambda: OdometryUnit(*train.odometry.claims)
-    yield "rtm", lambda: RadioModule(engine, keys, _random(scenario, "rtm", train.id))
+    yield (
+        "rtm",
+        lambda: RadioModule(engine, keys, _random(scenario, "rtm", train.id), zero_macs=zero_macs),
+    )
     yield "tiu", TrainInterface
     yield "dmi", Dmi

@@ -67,6 +67,7 @@ class _Checks(Checks):
     def _trains(self) -> None:
         trains, blocks = self._scenario.trains, Blocks(self._line)
         self._unique(("trains",), "id", (train.id for train in trains))
+        self._unique(("trains",), "engine", self._scenario.engines)
         occupants: dict[int, str] = {}
         for index, train in enumerate(trains):
             self._on_line(("trains", index, "start_m"), f"train {train.id}", train.start_m)

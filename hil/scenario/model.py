@@ -103,5 +103,11 @@ class Scenario(Struct, frozen=True, kw_only=True):
     events: tuple[Event, ...] = ()
     expect: tuple[Expectation, ...] = ()
 
+    @property
+    def engines(self) -> list[int]:
+        """Each train's NID_ENGINE."""
+        numbered = enumerate(self.trains, 1)
+        return [number if train.engine is None else train.engine for number, train in numbered]
+
     def train_of(self, item: Event | Expectation) -> str:
         return item.train or self.trains[0].id

@@ -18,9 +18,12 @@ from hil.links.registry import link_for
 from hil.profiles.profile import SettingsError, profile_named
 from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.model import Scenario
+from hil.scenario.rig_keys import Key, given_keys, keys_hidden
 from trackside.line import Name
 
 _WAIT_S = 30.0
+_CALLERS = tuple(f"caller {number}" for number in range(1, 65))
+_WITH_KEYS = {"rbc", "rtm", "onboard"}
 
 
 class _DeviceKeys(Struct, frozen=True):
@@ -31,6 +34,8 @@ class _DeviceKeys(Struct, frozen=True):
     train: Name | None = None
     settings: Any = None
     odometer: OdometerSettings | None = None
+    keys: tuple[Key, ...] | str = ()
+    zero_macs: bool = False
 
 
 class _RigFile(Struct, frozen=True):
@@ -46,6 +51,7 @@ class Rig(Struct, frozen=True):
     wait_s: float = _WAIT_S  # for the devices
 
 
+@keys_hidden()
 def load_rig(path: Path, scenario: Scenario | None = None) -> Rig:
     """With a scenario, the devices are given to its trains."""
     binder = Binder()
@@ -86,13 +92,24 @@ def _device(
         binder.fail((*place, "train"), f"the scenario's trains are {', '.join(trains)}")
     if "rbc" in roles and len(roles) > 1:
         binder.fail((*place, "roles"), "an RBC can have no other role")
+    if "onboard" in roles and (len(roles) > 1 or keys.train or set(trains) & set(_CALLERS)):
+        cause = "an outside on-board has no other role, and is none of the scenario's trains"
+        binder.fail((*place, "roles"), f"{cause}: the bench names it '{_CALLERS[0]}' and so on")
+    kmacs = given_keys(binder, (*place, "keys"), keys.keys, folder)
+    if (kmacs or keys.zero_macs) and _WITH_KEYS.isdisjoint(roles):
+        binder.fail(place, "keys and zero_macs go with the roles rbc, rtm and onboard")
+    if kmacs and keys.zero_macs:
+        binder.fail((*place, "zero_macs"), "with zero_macs no key is used: give one or the other")
     if keys.odometer and "odometry" not in roles:
         binder.fail((*place, "odometer"), "only a device in the role odometry has this key")
     key = "link"
     try:
         link_for(keys.link)
         key = "profile"
-        settings = binder.bind_later((*place, "settings"), profile_named(keys.profile).Settings)
+        kind = profile_named(keys.profile)
+        settings = binder.bind_later((*place, "settings"), kind.Settings)
+        if "onboard" in roles:  # only a link with calls tells one from another
+            trains = _CALLERS[: 1 if kind.dials(roles, is_device_end=False) is None else None]
         device = Device(
             keys.name or "+".join(roles) + (f" of {keys.train}" if keys.train else ""),
             roles,
@@ -100,9 +117,12 @@ def _device(
             keys.profile,
             msgspec.to_builtins(settings),
             keys.odometer or OdometerSettings(),
-            trains if "rbc" in roles else (keys.train or trains[0],),
+            trains if {"rbc", "onboard"} & set(roles) else (keys.train or trains[0],),
             str(folder),
+            kmacs,
+            keys.zero_macs,
         )
+        key = "link"
         _, profile = device.open_parts()
     except SettingsError as error:
         binder.fail((*place, "settings", *error.key), str(error))

@@ -46,6 +46,7 @@ class Sensors(Struct, frozen=True):
 class Train(TrainData, frozen=True, kw_only=True):
     id: Name
     start_m: Place  # of the end with cab A, which points up the line
+    engine: Annotated[int, Meta(ge=0, le=0xFFFFFF)] | None = None  # NID_ENGINE
     acceleration_mps2: Annotated[float, Meta(gt=0, le=3)] = 0.8
     odometry: Sensors = Sensors()
     cab: Cab = Cab.A
