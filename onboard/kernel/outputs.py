@@ -20,6 +20,7 @@ _DAY_S = 24 * 3600
 
 def display(ob: OnBoard, *, brake_commanded: bool) -> Display:
     end = ob.plan.end if ob.plan else None
+    session = ob.session or ob.infill.current  # 3.5.7.7
     no_session = RadioStatus.LOST if ob.connection_has_failed else RadioStatus.NO_CONNECTION
     backward = protection.remaining_backward(ob)
     kept = ob.presentation
@@ -29,7 +30,7 @@ def display(ob: OnBoard, *, brake_commanded: bool) -> Display:
     asked = ob.acknowledgements.shown
     if asked and asked != kept.asked:
         interaction.make_room_for(ob, asked)
-    messages.update(ob, time_s)
+    messages.update(ob, time_s, brake_commanded=brake_commanded)
     sounds.update(ob, asked, brake_commanded=brake_commanded)
     return Display(
         ob.mode,
@@ -38,7 +39,7 @@ def display(ob: OnBoard, *, brake_commanded: bool) -> Display:
         ob.supervision,
         end.eoa - ob.front.estimated if end and end.eoa is not None else None,
         brake_commanded,
-        ob.session.status if ob.session else no_session,
+        session.status if session else no_session,
         asked,
         kept.texts,
         interaction.window(ob),

@@ -3,7 +3,7 @@
 from etcs.dmi import Button, DriverInput, Window, WindowName
 from etcs.signals import TrainDataChange
 from etcs.terms import Mode, modes
-from onboard.kernel.dialogue import forms
+from onboard.kernel.dialogue import forms, messages
 from onboard.kernel.dialogue.forms import FORMS, EntryError, train_with
 from onboard.kernel.dialogue.menus import MENUS
 from onboard.kernel.procedures import mission, train_data
@@ -64,6 +64,8 @@ def on_input(ob: OnBoard, pressed: DriverInput) -> None:
         _close(ob)
     elif shown.name in MENUS:
         choice = MENUS[shown.name][button]
+        if shown.name is WindowName.MAIN:
+            messages.on_main_button(ob)
         dialogue.window = choice.leads_to
         choice.action(ob)
     elif button in _BESIDE_DRIVER_ID:

@@ -6,6 +6,7 @@ from msgspec import structs
 
 from etcs.dmi import TextDetail
 from etcs.terms import MODES_WITH_AUTHORITY, Mode
+from etcs.units import SECOND
 from onboard.kernel.procedures import texts
 from onboard.kernel.state import OnBoard
 
@@ -32,9 +33,38 @@ _STANDS_FOR = {
     "NTC brake demand": "Level left in national trip",
 }
 _WORDINGS = {text: wording for wording, own in _STANDS_FOR.items() for text in own.split(", ")}
+_SHOWN_FOR = 30 * SECOND
+_TIMED = (
+    "Balise read error",
+    "Trackside malfunction",
+    "Trackside not compatible",
+    "Train data changed",
+)
+_UNTIL_MAIN_BUTTON = ("Shunting refused", "Shunting request failed", "Train is rejected")
 
 
-def update(ob: OnBoard, time_s: int) -> None:
+def on_main_button(ob: OnBoard) -> None:
+    for text in _UNTIL_MAIN_BUTTON:
+        ob.withdraw_text(text)
+
+
+def _expire(ob: OnBoard, *, brake_commanded: bool) -> None:
+    """The time of a brake's reason counts from its release, and a trip's reason stays."""
+    now, kept = ob.clock.now, ob.presentation
+    ends = {}
+    for text in ob.texts:
+        if _WORDINGS.get(text, text) in _TIMED and ob.mode not in (Mode.TR, Mode.PT):
+            waits = brake_commanded or (text == "Train data changed" and ob.at_standstill)
+            ends[text] = now + _SHOWN_FOR if waits else kept.text_ends.get(text, now + _SHOWN_FOR)
+            if now >= ends[text]:
+                ob.withdraw_text(text)
+                del ends[text]
+    kept.text_ends = ends
+
+
+def update(ob: OnBoard, time_s: int, *, brake_commanded: bool) -> None:
+    if ob.texts or ob.presentation.text_ends:
+        _expire(ob, brake_commanded=brake_commanded)
     kept, status = ob.presentation, _system_status(ob)
     if not ob.track_texts and status == kept.texts:
         return

@@ -34,6 +34,7 @@ class Presentation:
     texts: tuple[str, ...] = ()
     text_details: tuple[TextDetail, ...] = ()
     details_by_text: dict[Hashable, TextDetail] = field(default_factory=dict)
+    text_ends: dict[str, int] = field(default_factory=dict)
     texts_so_far: int = 0
 
     info_sounds: int = 0

@@ -91,7 +91,7 @@ export function leftHalf(display, view, offer) {
   return part(
     "left",
     LEFT_BORDERS,
-    dial(display),
+    display.mode !== "SF" && dial(display), // a failed EVC does not know the speed
     targetInformation(display),
     conditions(display, view),
     statusSymbols(display),

@@ -46,8 +46,9 @@ function face(range) {
     if (!isLong || (range === 400 && kmh > 200 && kmh % 100)) continue;
     // The number's box touches the end of its line.
     const [across, down] = point(angle, 1).map(Math.abs);
-    const reach = Math.min((`${kmh}`.length * 5.8 + 2) / across, 11 / down);
-    const style = { height: range === 250 ? 14 : 15, fill: WHITE, anchor: "middle", bold: true };
+    const height = range === 250 ? 13.5 : 16; // three digits must fit between its lines
+    const reach = Math.min((`${kmh}`.length * 0.38 * height + 0.5) / across, (height / 2 + 1.5) / down);
+    const style = { height, fill: WHITE, anchor: "middle", bold: true };
     marks.push(text(...point(angle, 100 - reach), kmh, style));
   }
   return group({ key: "face", "aria-hidden": "true" }, marks);

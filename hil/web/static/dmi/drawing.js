@@ -18,7 +18,7 @@ export const PASP_DARK = "#21314a";
 export const PASP_LIGHT = "#294a6b";
 
 export const FONT = 'Helvetica, Arial, "Liberation Sans", sans-serif';
-const CAPITAL = 0.73; // of the font's size
+const CAPITAL = 0.72; // of the font's size
 const ruler = document.createElement("canvas").getContext("2d");
 
 export const toKmh = (mps) => Math.round(mps * 3600) / 1000;
@@ -77,6 +77,7 @@ function edges([x, y, width, height], inset, topLeft, bottomRight) {
 // 5.1.1.1
 export const sunken = (area) => edges(area, 0, BLACK, SHADOW);
 export const lifted = (area) => [sunken(area), edges(area, 1, SHADOW, BLACK)];
+export const litBorder = (area) => edges(area, 0, WHITE, MEDIUM_GREY); // as in figure 120
 export const fieldBorder = (area) => edges(area, 0, MEDIUM_GREY, MEDIUM_GREY);
 
 /** 5.1.1.3 */
@@ -113,5 +114,6 @@ export function button(area, control, face = control.name) {
 export function filledButton(area, control, label, touched = area) {
   const fill = (control.enabled ?? true) ? MEDIUM_GREY : DARK_GREY;
   const face = text(...centre(area), label, { fill: BLACK, anchor: "middle" });
-  return sensitive(touched, control, box(area, fill, { class: "face" }), fieldBorder(area), face);
+  const border = fill === MEDIUM_GREY ? litBorder(area) : fieldBorder(area);
+  return sensitive(touched, control, box(area, fill, { class: "face" }), border, face);
 }

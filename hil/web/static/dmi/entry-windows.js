@@ -1,7 +1,7 @@
 // Data entry and validation windows (10.3, 10.4).
 
 import { BLACK, DARK_GREY, GREY, MEDIUM_GREY, RED, WHITE } from "./drawing.js";
-import { box, button, fieldBorder, filledButton, lines, sensitive, text, widthOf, wrap } from "./drawing.js";
+import { box, button, fieldBorder, filledButton, lines, litBorder, sensitive, text, widthOf, wrap } from "./drawing.js";
 import { FIELDS_ON_A_PAGE, keysOf, proposed } from "./entry.js";
 import { keyboard } from "./keyboards.js";
 import { part } from "./svg.js";
@@ -25,7 +25,7 @@ function dataArea(area, entry, field, onAccepted) {
     area,
     control,
     box(area, MEDIUM_GREY, { class: "face" }),
-    fieldBorder(area),
+    litBorder(area),
     lines(x + 10, y + 25, rows, { fill: BLACK }),
     !keysOf(field, entry.window) && cursor,
   );
@@ -40,7 +40,7 @@ function inputField(entry, field, index) {
     box(whole, DARK_GREY),
     text(528, y + 25, field.label, { anchor: "end" }),
     dataArea([538, y, 102, 50], entry, field),
-    fieldBorder(whole),
+    fieldBorder(field === entry.field ? [334, y, 204, 50] : whole),
     field !== entry.field && sensitive(whole, control),
   );
 }

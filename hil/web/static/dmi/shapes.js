@@ -27,7 +27,7 @@ const NOSE = line("M2 28H21L29 22V18M9 28l3 3h3l3-3");
 
 export const SHAPES = {
   shunting: [
-    solid(`M12 7h13v8h5v10H2V15h10Z${circle(8, 26, 2.5)}${circle(24, 26, 2.5)}`),
+    solid("M12 7h13v8h5v10H2V15h10Z"),
     solid(circle(8, 25.5, 3) + circle(24, 25.5, 3)),
     solid("M4 20l5-4v3h5v2H9v3ZM28 20l-5-4v3h-5v2h5v3Z", BACKGROUND),
     solid("M0 19h2v4H0ZM30 19h2v4h-2Z"),
@@ -54,7 +54,7 @@ export const SHAPES = {
   national: line("M13 3.5h6l9.5 9.5v6L19 28.5h-6L3.5 19v-6Z", 3),
 
   // 52 x 21
-  brake: [box([0, 0, 52, 21], GREY), box([7, 0, 38, 21], RED), line(circle(26, 10.5, 10), 1.8, GREY), line("M1 0V21M51 0V21", 2, BACKGROUND)],
+  brake: [box([2, 0, 48, 21], GREY), box([7, 0, 38, 21], RED), line(circle(26, 10.5, 9.6), 1.8, GREY)],
   slippery: [line(`${circle(26, 8.5, 7)}M3 20.3H49M11 16.5H41`, 1.5), solid("M7 16.5l6-3v6ZM45 16.5l-6-3v6Z")],
   radioUp: line("M10 2l5 3v11l-5 3M15 10.5H41M41 2V19", 2.8),
   radioLost: [box([0, 0, 52, 21], GREY), line("M10 2l5 3v11l-5 3M15 10.5h6M33 10.5h8M41 2V19", 2.8, RED)],
@@ -79,7 +79,7 @@ export const SHAPES = {
   tunnelToggle: [line("M4 30V15A12 12 0 0 1 28 15V30", 4), word(16, 20, "?", 14, true)],
   levelCrossing: line("M16 3V30M11 30H21M5 4L27 20M27 4L5 20M5 12l5-1M27 12l-5-1", 2.2),
   geographical: [0, 90, 180, 270].map((angle) =>
-    node("g", { transform: `rotate(${angle} 16 16)` }, line("M19 2.5A14 14 0 0 1 29.5 13Q19 13 19 2.5Z"), solid("M16 13l3 3h-3Z")),
+    node("g", { transform: `rotate(${angle} 16 16)` }, line("M19 2.5A14 14 0 0 1 29.5 13L22 13L19 10Z"), solid("M16 13l3 3h-3Z")),
   ),
   trackAheadFree: [line("M0 24L75 41M0 32L42 46"), node("g", { transform: "translate(75 0) scale(-.95 .95)" }, EYE)], // 75 x 46
   lssma: [line("M2 2h46v46H2Z", 2.5), squares(corners(7, 37), 6)], // 50
@@ -102,7 +102,7 @@ export const SHAPES = {
   settings: [line("M10 22L22 10", 3.5), line("M24 3.2A5 5 0 1 0 29.5 9M8 28.8A5 5 0 1 0 2.5 23", 2.6)],
 };
 
-export const voltage = (amount, unit) => [word(16, 10.5, amount, 9.5), word(16, 24, unit, 9)];
+export const voltage = (amount, unit) => [word(16, 9, amount, amount.length > 3 ? 10 : 12), word(16, 24, unit, 11)];
 
 /** 52 x 21 */
 export function level(name, isAnnounced) {
