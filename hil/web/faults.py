@@ -91,10 +91,13 @@ def _rows(scenario: Scenario, rig: Rig | None, train: str) -> Iterator[Row]:
         for name, action in named(event, ACTIONS).items()
     }
     yield Row("Scenario", own)
-    if any(area.has_radio for area in (line.first_area, *line.levels)):
+    for signal in sorted(line.signals, key=lambda each: each.at_m):
+        yield Row("Signal", _buttons("signal", _SIGNAL, id=signal.id), signal.id, signal.at_m)
+    for route in ControlTable(line).routes if line.layout else ():
+        buttons = {"Set": {"route": {"set": route}}, "Cancel": {"route": {"cancel": route}}}
+        yield Row("Route", buttons, route)
+    if has_radio := any(area.has_radio for area in (line.first_area, *line.levels)):
         yield Row("Radio", _buttons("radio", _RADIO))
-        yield Row("Message", _buttons("radio", _MESSAGE))
-        yield Row("Key", _buttons("radio", _KEY))
         yield Row("RBC", _buttons("rbc", _RBC))
     (scale,) = (each.odometry.scale for each in scenario.trains if each.id == train)
     odometry = {
@@ -109,11 +112,9 @@ def _rows(scenario: Scenario, rig: Rig | None, train: str) -> Iterator[Row]:
     for group in sorted(line.balise_groups, key=lambda each: each.at_m):
         buttons = _buttons("balise", _BALISE, group=group.id, country=line.country_of(group))
         yield Row("Balises", buttons, group_name(line, line.identity_of(group)), group.at_m)
-    for signal in sorted(line.signals, key=lambda each: each.at_m):
-        yield Row("Signal", _buttons("signal", _SIGNAL, id=signal.id), signal.id, signal.at_m)
-    for route in ControlTable(line).routes if line.layout else ():
-        buttons = {"Set": {"route": {"set": route}}, "Cancel": {"route": {"cancel": route}}}
-        yield Row("Route", buttons, route)
+    if has_radio:
+        yield Row("Message", _buttons("radio", _MESSAGE))
+        yield Row("Key", _buttons("radio", _KEY))
     for points in line.layout.points if line.layout else ():
         yield Row("Points", _buttons("points", _POINTS, id=points.id), points.id)
     for section in line.layout.sections if line.layout else ():

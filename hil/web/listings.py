@@ -1,5 +1,8 @@
 """The lists of a page: decoded messages, and everything else that happened."""
 
+from array import array
+from bisect import bisect_left
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -27,14 +30,30 @@ class Listings:
     def __init__(self, train: str, timeline: TrainTimeline, line: Line) -> None:
         self._train, self._timeline, self._line = train, timeline, line
         self._row = lru_cache(4 * _MOST_ROWS)(self._make_row)
+        self._is_routine: dict[tuple[int | None, int], bool] = {}
+        self._notable = array("q")
+        self._sifted = 0
 
     def latest(self, listing: Listing, t: float, known_key: str) -> dict[str, Any] | None:
         """None when the page has it already."""
-        count = getattr(self._timeline, listing).count(t)
-        if (key := f"{listing}/{count}/{self._train}") == known_key:
+        is_events = listing == "events"
+        count = (self._timeline.events if is_events else self._timeline.messages).count(t)
+        indices = self._notable_among(count) if listing == "messages" else range(count)
+        if (key := f"{listing}/{len(indices)}/{self._train}") == known_key:
             return None
-        indices = range(max(count - _MOST_ROWS, 0), count)
-        return {"key": key, "rows": [self._row(listing, index) for index in indices]}
+        return {"key": key, "rows": [self._row(is_events, each) for each in indices[-_MOST_ROWS:]]}
+
+    def _notable_among(self, count: int) -> Sequence[int]:
+        """A message's number and length tell whether it is routine, so few need decoding."""
+        for index in range(self._sifted, count):
+            entry = self._timeline.messages.values[index]
+            shape = entry.message if isinstance(entry, RadioEntry) else None, len(entry.hex)
+            if shape not in self._is_routine:
+                self._is_routine[shape] = self._decoded(index).is_routine
+            if not self._is_routine[shape]:
+                self._notable.append(index)
+        self._sifted = max(self._sifted, count)
+        return self._notable[: bisect_left(self._notable, count)]
 
     def fields(self, index: int) -> dict[str, Any]:
         if index >= len(self._timeline.messages.times):
@@ -43,14 +62,18 @@ class Listings:
         rows = [(row.name, str(row.raw), row.meaning) for row in message.rows]
         return {"title": message.title, "hex": message.hex, "rows": rows}
 
-    def _make_row(self, listing: Listing, index: int) -> dict[str, Any]:
-        if listing == "events":
+    def _make_row(self, is_event: bool, index: int) -> dict[str, Any]:
+        if is_event:
             entry = self._timeline.events.values[index]
             kind, text = _describe(entry)
             return {"index": index, "t": entry.t, "kind": kind, "text": text}
         message = self._decoded(index)
-        row = {"index": index, "t": message.moment.t, "kind": message.source, "text": message.title}
-        return row | {"routine": message.is_routine}
+        return {
+            "index": index,
+            "t": message.moment.t,
+            "kind": message.source,
+            "text": message.title,
+        }
 
     def _decoded(self, index: int) -> report.Message:
         entry, reader = self._timeline.messages.values[index], MessageReader()

@@ -7,7 +7,7 @@ from msgspec import Meta, Struct
 from hil.runtime.steering import FASTEST, SLOWEST
 from hil.scenario.model import Event
 
-Listing = Literal["messages", "events"]
+Listing = Literal["messages", "all_messages", "events"]  # the first leaves out the routine
 
 
 class Look(Struct, tag="look"):

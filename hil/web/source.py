@@ -78,7 +78,7 @@ class Source(ABC):
                 {"id": name} | {key: getattr(state, key) for key in _PLOTTED}
                 for name, state in states.items()
             ],
-            "track": self._track.at(t, states),
+            "track": self._track.at(t, states, train),
             "radio": timeline.radio_health(t),
             "health": self._health.at(t),
             "chart": timeline.chart(t - look.chart_s, t) if look.chart_s else None,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 from etcs.entries import Entry
@@ -19,6 +20,7 @@ from trackside.interlocking.entries import (
 )
 from trackside.layout.graph import Graph
 from trackside.layout.model import Position
+from trackside.layout.plain import line_along
 from trackside.line import Aspect, Blocks
 from trackside.places import Direction
 from trackside.signalling import Signalling
@@ -35,6 +37,7 @@ class Track:
         self._lengths_m = {train.id: train.length_m for train in scenario.trains}
         self._blocks = Blocks(line)
         self._graph = Graph(line.layout) if line.layout else None
+        self._line_along = lru_cache(partial(line_along, line))
         self._orders = Changes[tuple[str, Aspect]]()
         self._balise_faults = Changes[tuple[int, int | None, bool]]()
         self._panel = defaultdict[tuple[type, str], Changes[InterlockingEntry]](Changes)
@@ -55,9 +58,13 @@ class Track:
                     number = self._line.balise_groups.index(group)
                     self._balise_faults.add(entry.t, (number, order.get("index"), fault != "none"))
 
-    def at(self, t: float, states: Mapping[str, StateEntry]) -> dict[str, Any]:
-        signalled = self._interlocked(t, self._graph) if self._graph else self._blocked(t, states)
-        return signalled | {"faulty_groups": self._faulty_groups(t)}
+    def at(self, t: float, states: Mapping[str, StateEntry], chosen: str) -> dict[str, Any]:
+        """On a layout, with the speeds on the way of the chosen train."""
+        shown = self._interlocked(t, self._graph) if self._graph else self._blocked(t, states)
+        if self._graph and (way := shown["ways"].get(chosen)):
+            plain = self._line_along(tuple(self._graph.sections[name] for name in way))
+            shown |= {"speeds": plain.speeds, "temporary_speeds": plain.temporary_speeds}
+        return shown | {"faulty_groups": self._faulty_groups(t)}
 
     def _faulty_groups(self, t: float) -> list[int]:
         faulty: set[tuple[int, int]] = set()

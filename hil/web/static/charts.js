@@ -49,7 +49,7 @@ function paint(plot, chart, t, spanS) {
     values.map((value, index) => value !== null && [x(chart.t[index]), y(value)]);
 
   const fastest = Math.max(40, ...SPEEDS.flatMap(([name]) => chart[name]));
-  const speedY = scale(plot, 0, Math.ceil(fastest / 20 + 0.2) * 20, 0, divide - STRIP - 4, "km/h");
+  const speedY = scale(plot, 0, Math.ceil(fastest / 20 + 0.2) * 20, 0, divide - STRIP - 4);
   chart.brakes.forEach(([time, service, emergency], index) => {
     const colour = emergency ? COLOURS.danger : service && COLOURS.service;
     if (colour) plot.box(x(time), 0, x(chart.brakes[index + 1]?.[0] ?? t), speedY(0), colour, 0.16);
@@ -59,24 +59,26 @@ function paint(plot, chart, t, spanS) {
 
   const widest = Math.max(8, ...[...chart.min_safe_m, ...chart.max_safe_m].map(Math.abs));
   const reach = Math.ceil(widest / 10 + 0.1) * 10;
-  const errorY = scale(plot, -reach, reach, divide + 4, bottom, "position error and its interval, m");
+  const errorY = scale(plot, -reach, reach, divide + 4, bottom);
   const [rear, ahead] = [chart.min_safe_m, chart.max_safe_m].map((each) => trace(each, errorY));
   for (const [first, end] of unbroken(rear)) {
     const outline = [...rear.slice(first, end), ...ahead.slice(first, end).reverse()];
     plot.shape(outline, COLOURS.caution, 0.2);
   }
   plot.line(trace(chart.estimated_m, errorY), COLOURS.caution, 1.5);
+  plot.tag("km/h", LEFT + 20, speedY(0) - 10);
+  const title = "position error and its interval, m";
+  plot.tag(title, LEFT + 6 + plot.widthOf(title) / 2, bottom - 7);
 }
 
 /** Draws a vertical axis, and returns its mapping. */
-function scale(plot, low, high, top, bottom, title) {
+function scale(plot, low, high, top, bottom) {
   const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - top);
   for (const value of ticks(low, high, ((high - low) * 15) / Math.max(bottom - top, 15))) {
     plot.line([[LEFT, y(value)], [plot.width, y(value)]], value ? COLOURS.grid : COLOURS.rail);
     const at = Math.min(Math.max(y(value), top + 5), bottom - 3);
     plot.text(String(value).replace("-", "−"), LEFT - 5, at, COLOURS.dim, "right");
   }
-  plot.text(title, LEFT + 5, top + 7, COLOURS.dim, "left");
   return y;
 }
 

@@ -19,7 +19,7 @@ export function paintLine(view, { line, group_names: groupNames }, tracks, state
     view.label(text, view.x(placeM), bottom + 8);
   }
   paintAreas(view, line, profile, bottom);
-  paintSpeeds(view, line, profile);
+  paintSpeeds(view, state.speeds ? state : line, profile);
   paintTracks(view, tracks, state);
   const isSeen = ({ at_m: placeM }) => view.x(placeM) > -40 && view.x(placeM) < plot.width + 40;
   const atStop = new Set(state.at_stop);
@@ -34,6 +34,7 @@ export function paintLine(view, { line, group_names: groupNames }, tracks, state
       paintGroup(view, group, groupNames[index], y, faulty.has(index));
     }
   });
+  for (const points of tracks.points) paintPoints(view, tracks, points, state.points[points.id]);
 }
 
 function paintAreas({ plot, x, label }, line, top, bottom) {
@@ -54,13 +55,14 @@ function paintAreas({ plot, x, label }, line, top, bottom) {
   }
 }
 
-function paintSpeeds({ plot, x, label, toM }, line, height) {
-  const steps = line.speeds.toSorted((a, b) => a.from_m - b.from_m);
+function paintSpeeds({ plot, x, label, toM }, { speeds, temporary_speeds: temporary }, height) {
+  if (!speeds.length) return;
+  const steps = speeds.toSorted((a, b) => a.from_m - b.from_m);
   const fastest = Math.max(...steps.map(({ kmh }) => kmh), 5);
   const y = (kmh) => height - 2 - (kmh / fastest) * (height - 15);
   const stretches = steps.map((step, index) => ({
     ...step,
-    to_m: steps[index + 1]?.from_m ?? Math.max(line.length_m, toM),
+    to_m: steps[index + 1]?.from_m ?? Math.max(step.from_m, toM),
   }));
   const outline = stretches.flatMap(({ from_m: fromM, to_m: endM, kmh }) => [
     [x(fromM), y(kmh)],
@@ -73,7 +75,7 @@ function paintSpeeds({ plot, x, label, toM }, line, height) {
     const text = right - left > 70 ? `${kmh} km/h` : `${kmh}`;
     if (right > left) label(text, (left + right) / 2, y(kmh) - 7, colour);
   };
-  for (const each of line.temporary_speeds) {
+  for (const each of temporary) {
     plot.line([each.from_m, each.to_m].map((end) => [x(end), y(each.kmh)]), COLOURS.service, 2);
     name(each, COLOURS.service);
   }
@@ -81,7 +83,7 @@ function paintSpeeds({ plot, x, label, toM }, line, height) {
 }
 
 function paintTracks(view, tracks, state) {
-  const { plot, x, label } = view;
+  const { plot, x } = view;
   const [occupied, locked] = [new Set(state.occupied), new Set(state.locked)];
   for (const section of tracks.sections) {
     if (x(section.to_m) < 0 || x(section.from_m) > plot.width) continue;
@@ -91,14 +93,17 @@ function paintTracks(view, tracks, state) {
     plot.line(outline, held, 2);
     for (const [at, y] of [outline[0], outline.at(-1)]) plot.line([[at, y - 3], [at, y + 3]], COLOURS.rail);
   }
-  for (const points of tracks.points) {
-    const position = state.points[points.id] ?? points.position ?? "normal";
-    const [toe, leg] = [tracks.section(points.toe), tracks.section(points.normal)];
-    const [at, y] = tracks.outline(toe, view).at(leg.from_m > toe.from_m ? -1 : 0);
-    const colour = POINTS_COLOURS[position] ?? COLOURS.dim;
-    plot.dot(at, y, 3, colour);
-    label(`${points.id} ${{ normal: "N", reverse: "R" }[position] ?? position}`, at, y - 11, colour);
-  }
+}
+
+function paintPoints(view, tracks, points, position = "undetected") {
+  const [toe, leg] = [tracks.section(points.toe), tracks.section(points.normal)];
+  const facing = leg.from_m > toe.from_m ? 1 : -1;
+  const [at, y] = tracks.outline(toe, view).at(facing > 0 ? -1 : 0);
+  const colour = POINTS_COLOURS[position] ?? COLOURS.dim;
+  const text = `${points.id} ${{ normal: "N", reverse: "R" }[position] ?? position}`;
+  view.plot.dot(at, y, 3, colour);
+  const beside = at - facing * (view.plot.widthOf(text) / 2 - 2);
+  if (!view.label(text, beside, y + 11, colour)) view.label(text, beside, y - 11, colour);
 }
 
 /** A mast with an arm that points the way of the trains that it faces. */
@@ -108,7 +113,8 @@ function paintSignal({ plot, x, label }, signal, y, isAtStop) {
   plot.line([[at, y - 2], [at, head], [at + way * 5, head]], COLOURS.dim, 1.5);
   plot.dot(at + way * 9, head, 4.5, isAtStop ? COLOURS.danger : COLOURS.good);
   if (isAtStop) plot.line([[at + way * 6, head], [at + way * 12, head]], COLOURS.panel, 1.5);
-  label(signal.id, at + way * (plot.widthOf(signal.id) / 2 + 16), head, COLOURS.text);
+  const beside = at + way * (plot.widthOf(signal.id) / 2 + 16);
+  if (!label(signal.id, beside, head, COLOURS.text)) label(signal.id, at, head - 11, COLOURS.text);
 }
 
 /** A virtual one is hollow. */

@@ -16,18 +16,17 @@ export class Listing {
     this.#decode = decode;
     this.#seek = seek;
     for (const name of LISTINGS) byId(`show-${name}`).onclick = () => this.#choose(name);
-    byId("routine").onchange = ({ target }) =>
-      byId("rows").classList.toggle("with-routine", target.checked);
     byId("decoded-close").onclick = () => byId("decoded").close();
   }
 
   wanted() {
-    return { listing: this.#listing, listed: this.#key };
+    const isAll = this.#listing === "messages" && byId("routine").checked;
+    return { listing: isAll ? "all_messages" : this.#listing, listed: this.#key };
   }
 
   /** Rows that stay are left in place, so that they keep the focus and the scroll position. */
   show({ listing, train }) {
-    if (!listing?.key.startsWith(this.#listing)) return;
+    if (!listing?.key.startsWith(this.wanted().listing)) return;
     this.#key = listing.key;
     const rows = new Map(listing.rows.map((row) => [`${this.#listing}/${row.index}/${train}`, row]));
     for (const [key, item] of this.#items) {
@@ -64,7 +63,7 @@ export class Listing {
 
   #item(row) {
     const cells = [clock(row.t), row.kind, row.text].map((text) => element("span", {}, text));
-    const item = element("li", { className: row.routine ? "routine" : "" }, ...cells);
+    const item = element("li", {}, ...cells);
     const isMessage = this.#listing === "messages";
     if (isMessage || this.#seek) {
       item.tabIndex = 0;

@@ -89,22 +89,30 @@ export class Plot {
     this.pen.fillText(text, x, y);
   }
 
+  /** A text that stays legible over whatever is drawn. */
+  tag(text, x, y, colour) {
+    const half = this.widthOf(text) / 2 + 2;
+    this.box(x - half, y - 7, x + half, y + 6, COLOURS.panel, 0.8);
+    this.text(text, x, y, colour);
+  }
+
   widthOf(text) {
     return this.pen.measureText(text).width;
   }
 
-  /** A function that writes centred labels, and leaves out those that would overlap. */
-  labeller() {
+  /** A function that writes centred labels, and leaves out those that would overlap. It says which. */
+  labeller(write = this.text) {
     const taken = [];
     return (text, x, y, colour) => {
       const half = this.widthOf(text) / 2 + 2;
-      if (x < 0 || x > this.width) return;
+      if (x < 0 || x > this.width) return false;
       const centre = Math.min(Math.max(x, half), this.width - half);
       const overlaps = ([atX, atY, itsHalf]) =>
         Math.abs(atY - y) < 11 && Math.abs(atX - centre) < half + itsHalf;
-      if (taken.some(overlaps)) return;
+      if (taken.some(overlaps)) return false;
       taken.push([centre, y, half]);
-      this.text(text, centre, y, colour);
+      write.call(this, text, centre, y, colour);
+      return true;
     };
   }
 

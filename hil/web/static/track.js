@@ -5,7 +5,7 @@ import { paintLine } from "./lineside.js";
 import { COLOURS, Plot } from "./plot.js";
 import { Tracks } from "./tracks.js";
 
-const USUAL_SPAN_M = 4000;
+const USUAL_METRES_A_PIXEL = 4;
 const LEAST_SPAN_M = 50;
 const MARGIN = 14;
 const OVERVIEW = 10;
@@ -24,7 +24,7 @@ export class TrackView {
     const canvas = byId("track-plot");
     this.#hello = hello;
     this.#tracks = new Tracks(hello.line);
-    this.#spanM = Math.min(hello.line.length_m, USUAL_SPAN_M);
+    this.#spanM = Math.min(hello.line.length_m, Math.max(canvas.clientWidth, 400) * USUAL_METRES_A_PIXEL);
     byId("zoom-in").onclick = () => this.#zoom(this.#spanM / 2);
     byId("zoom-out").onclick = () => this.#zoom(this.#spanM * 2);
     byId("whole").onclick = () => this.#zoom(Infinity);
@@ -77,6 +77,7 @@ export class TrackView {
       label: plot.labeller(),
     };
     paintLine(view, this.#hello, this.#tracks, track);
+    view.label = plot.labeller(plot.tag);
     const others = trains.filter((train) => train.id !== chosen);
     for (const train of [...others, ...trains.filter((each) => each.id === chosen)]) {
       const way = this.#tracks.way(track.ways[train.id], view);
@@ -103,7 +104,6 @@ export class TrackView {
       plot.line(way(train.true_m, train.eoa_m), COLOURS.good, isChosen ? 4 : 2);
       plot.line([[endX, endY - 7], [endX, endY + 7]], COLOURS.good, 2);
       if (train.svl_m !== null) plot.line(way(train.eoa_m, train.svl_m), COLOURS.good, 4, [2, 2]);
-      if (isChosen) label("EOA", endX - facing * 16, endY - 11, COLOURS.good);
     }
     if (train.estimated_m !== null) {
       const [left, right] = [x(train.min_safe_m), x(train.max_safe_m)].sort((a, b) => a - b);
@@ -119,6 +119,9 @@ export class TrackView {
     plot.line(way(rearM, neckM), colour, 10);
     plot.shape([[back, neck[1] - 5], [frontX, frontY], [back, neck[1] + 5]], colour);
     const name = `${train.id} ${train.mode}`;
-    label(name, frontX - facing * (plot.widthOf(name) / 2 + 8), frontY - 13, colour);
+    label(name, frontX - facing * (plot.widthOf(name) / 2 + 8), frontY - 14, colour);
+    if (isChosen && train.eoa_m !== null) {
+      label("EOA", x(train.eoa_m) - facing * 17, heightAt(train.eoa_m) - 11, COLOURS.good);
+    }
   }
 }

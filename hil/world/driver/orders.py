@@ -36,6 +36,10 @@ class FormFields(Struct, frozen=True, omit_defaults=True):
     marker: _Typed = None
     country: _Typed = None
     days: _Typed = None
+    brake_position: _Typed = None
+    language: _Typed = None
+    volume: _Typed = None
+    brightness: _Typed = None
 
 
 def as_typed(values: Struct) -> dict[str, str]:
