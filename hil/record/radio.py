@@ -9,7 +9,7 @@ from etcs.component import Component
 from etcs.entries import Entry, RadioEntry, seconds
 from etcs.euroradio.connection import user_data
 from etcs.language.quantities import T_TRAIN_UNIT
-from etcs.signals import FrameToTrain
+from etcs.signals import AcceptedMessage, FrameToTrain
 from hil.world.radio.entries import CallEntry, CallState, Cause, Direction, TransmissionEntry
 
 _MOST_PLOTTED = 3000  # of each kind of point
@@ -21,15 +21,13 @@ _OLDEST_S = 600  # a message that seems older is stamped by a clock that is not 
 class CallerLog(Component):
     """The bench cannot know what an outside on-board accepts, so it records what reaches it."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._name = name
         self.handlers = {FrameToTrain: self._on_frame}
 
     def _on_frame(self, now: int, frame: FrameToTrain) -> None:
         if data := user_data(frame.sapdu):
-            way = Direction.TRACK_TO_TRAIN.value
-            self.emit(RadioEntry(seconds(now), self._name, way, data[0], data.hex().upper()))
+            self.emit(AcceptedMessage(data))
 
 
 class Flow:

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import msgspec
@@ -29,10 +30,14 @@ _COLUMNS = {
     "coverage": ("coverage", 1),
 }
 _NEEDS_A_UNIT = re.compile(r"(time|position|delay)(_[a-z]{1,4})?")
+_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")  # not a spreadsheet's #DIV/0!
+_HEADER_WITHIN = 20
 _NO_VALUE = ("", "nan", "n/a", "na", "#n/a", "-")
 _NUMBER, _FLAG = inspect.FloatType(), inspect.BoolType()
 _KINDS: dict[str, list[inspect.Type]] = {"coverage": [_FLAG], "loss": [_NUMBER, _FLAG]}
-_WANTED = "time_s or position_m, and any of delay_ms, loss and coverage"
+_NO_HEADER = (
+    "a line must name the columns: time_s or position_m, and any of delay_ms, loss and coverage"
+)
 
 
 def read_trace(path: Path) -> tuple[TraceRow, ...]:
@@ -54,14 +59,28 @@ class _Lines:
 
     def __iter__(self) -> Iterator[str]:
         for self.number, line in self._lines:  # noqa: B020
-            if line.strip(" \t\n,;") and not line.lstrip().startswith(("#", "sep=")):
+            if line.strip(" \t\n,;") and not _COMMENT.match(line):
                 yield line
 
 
+def _header(lines: _Lines) -> tuple[str, list[str]]:
+    """The delimiter and the headings. Titles above them are passed over."""
+    for line in islice(lines, _HEADER_WITHIN):
+        delimiter = max(",;\t", key=line.count)
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        names = [_name(cell) for cell in cells]
+        if sum(name in _COLUMNS or bool(_NEEDS_A_UNIT.fullmatch(name)) for name in names) > 1:
+            return delimiter, cells
+    lines.number = 1
+    raise ValueError(_NO_HEADER)
+
+
+def _name(heading: str) -> str:
+    return "_".join(re.findall(r"[^\W_]+", heading.casefold().replace("%", " percent")))
+
+
 def _rows(lines: _Lines) -> Iterator[TraceRow]:
-    header = next(iter(lines), "")
-    delimiter = max(",;\t", key=header.count)
-    headings = next(csv.reader([header], delimiter=delimiter, skipinitialspace=True), [])
+    delimiter, headings = _header(lines)
     columns = _columns(headings)
     axis = next(key for key in _AXES if key in columns)
     first = last = None
@@ -103,8 +122,7 @@ def _columns(headings: list[str]) -> dict[str, tuple[int, float]]:
     """The index and the unit of each key. Columns that mean nothing here are passed over."""
     columns: dict[str, tuple[int, float]] = {}
     for index, heading in enumerate(headings):
-        name = "_".join(re.findall(r"[^\W_]+", heading.casefold().replace("%", " percent")))
-        if name in _COLUMNS:
+        if (name := _name(heading)) in _COLUMNS:
             key, size = _COLUMNS[name]
             if columns.setdefault(key, (index, size))[0] != index:
                 raise ValueError(f"two columns give {key}")
@@ -113,13 +131,14 @@ def _columns(headings: list[str]) -> dict[str, tuple[int, float]]:
             raise ValueError(f"head the column {heading.strip()[:40]!r} with its unit, as {known}")
     if all(axis in columns for axis in _AXES):
         raise ValueError("a trace goes by time or by position: rename the other column")
-    if not any(axis in columns for axis in _AXES) or len(columns) < 2:
-        raise ValueError(f"the first line must name the columns: {_WANTED}")
+    if not any(axis in columns for axis in _AXES):
+        raise ValueError(_NO_HEADER)
     return columns
 
 
 def _value(key: str, cell: str, size: float, *, has_decimal_comma: bool) -> float:
     text = cell.strip().replace(",", ".") if has_decimal_comma else cell.strip()
+    text = re.sub(r"^([01])\.0*$", r"\1", text)  # a flag that was saved as a number
     for kind in _KINDS.get(key, [_NUMBER]):
         try:
             value = scalars.read(text, kind)

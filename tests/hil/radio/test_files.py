@@ -23,7 +23,7 @@ def test_a_key_replaces_its_profiles_figure_and_zero_counts(tmp_path):
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
-        ("time_s,delay_ms,loss,coverage\n0,420,0,1\n2.5,,0.25,0\n", "utf-8"),
+        ("Run 7\ntime_s,delay_ms,loss,coverage\n0,420,0,1.0\n2.5,,0.25,0\n", "utf-8"),
         (
             "# run 7\r\nTime (s);Delay [s];Loss %;RxLev;Coverage\r\n"
             "100;0,42;0;-80;yes\r\n\r\n102,5;N/A;25;-99;no\r\n;;;;",
@@ -45,7 +45,7 @@ def test_a_trace_may_have_been_measured_down_the_line(tmp_path):
 @pytest.mark.parametrize(
     ("text", "error"),
     [
-        ("", "1: the first line must name the columns"),
+        ("", "1: a line must name the columns"),
         ("time_s,delay_ms\n", "1: the trace has no rows"),
         ("time,delay_ms\n0,1", "1: head the column 'time' with its unit"),
         ("time_s,position_m,loss\n0,0,0", "1: a trace goes by time or by position"),
@@ -54,6 +54,7 @@ def test_a_trace_may_have_been_measured_down_the_line(tmp_path):
         ("time_s,delay_ms\n0,slow", "2: delay_ms must be a number, not 'slow'"),
         ("time_s,delay_ms\n0,1,5", "2: this row has 3 cells"),
         ("time_s,delay_ms\n5,1\n4,1", "3: the time goes backward"),
+        ("time_s,delay_ms\n#DIV/0!,1", "2: time_s must be a number"),
         ("time_s,delay_ms\n,1", "2: this row has no time_s"),
     ],
 )
@@ -76,6 +77,12 @@ def event(**radio):
         ({"radio": {"holes": [{"from_m": 9, "to_m": 5}]}}, "to_m must be beyond from_m"),
         ({"radio": {"cell_borders_m": [9000]}}, "is off the line"),
         ({"radio": {"registration_failure": 0.5}}, "give registration_s"),
+        ({"events": [{"at_m": 9, "train": "caller 1", "radio": {"outage_s": 1}}]}, "at_m does not"),
+        ({"expect": [{"mode": "SR", "train": "caller 1"}]}, "only by its messages"),
+        (
+            {"trains": [{"id": "A", "start_m": 9, "engine": 2}, {"id": "B", "start_m": 900}]},
+            "engine 2 is used twice",
+        ),
         (event(message=3), "message and count go with the faults"),
         (event(outage_s=3, direction="train_to_track"), "direction goes with a fault"),
         (event(fault="lost", message=77), "there is no radio message 77"),
