@@ -5,7 +5,7 @@ from typing import Any
 
 from etcs.entries import Entry, NoteEntry, RadioEntry
 from hil.devices.device import Device
-from hil.record.entries import End, Ending, StateEntry
+from hil.record.entries import End, Ending, EventEntry, StateEntry
 from hil.record.expectations import Finding
 from hil.record.history import History, Moment
 from hil.record.interlocking import InterlockingLog, check_for
@@ -70,6 +70,11 @@ class Outcome:
         self.histories = {name: train.history for name, train in self._trains.items()}
         self.interlocking = InterlockingLog(scenario.trains[0].id) if scenario.line.layout else None
         self.callers: dict[str, History] = {}  # outside on-boards
+        self._of_callers = [
+            (expected.train, check_for(expected, expected.train, self._caller(expected.train)))
+            for expected in scenario.expect
+            if expected.train and expected.train not in self._trains
+        ]
         is_live = runtime == "live"
         self.rig = RigOutcome(scenario, devices, self._expects_reaction) if is_live else None
 
@@ -89,12 +94,18 @@ class Outcome:
         elif self.rig:
             self.rig.add(entry, train.history.moment)
 
+    def _caller(self, name: str) -> History:
+        if name not in self.callers:
+            self.callers[name] = History(0, self.scenario.duration_s)
+        return self.callers[name]
+
     def _add_of_caller(self, entry: Entry) -> None:
-        if isinstance(entry, NoteEntry | RadioEntry | CallEntry | TransmissionEntry):
-            if entry.train not in self.callers:
-                self.callers[entry.train] = History(0, self.scenario.duration_s)
-            self.callers[entry.train].add(entry)
-        elif self.rig:
+        if isinstance(entry, NoteEntry | RadioEntry | CallEntry | TransmissionEntry | EventEntry):
+            self._caller(entry.train).add(entry)
+            for name, check in self._of_callers:
+                if name == entry.train:
+                    check.add(entry)
+        if self.rig:
             self.rig.add(entry, Moment(entry.t, 0))
 
     def _expects_reaction(self, train: str, from_s: float) -> bool:
@@ -108,6 +119,7 @@ class Outcome:
         for name, train in self._trains.items():
             odometer = self.rig.suspect(name) if self.rig else None
             found += train.findings(is_complete=is_complete, odometer=odometer)
+        found += [check.finding(is_complete=is_complete) for _, check in self._of_callers]
         found += [self.interlocking.finding] if self.interlocking else []
         return found + (self.rig.findings if self.rig else [])
 

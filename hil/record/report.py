@@ -66,8 +66,8 @@ def render(outcome: Outcome) -> str:
             "messages": _messages(history, outcome.scenario.line),
         }
         for name, history in (
-            *list(outcome.histories.items())[:_TRAINS_SHOWN],
             *outcome.callers.items(),
+            *list(outcome.histories.items())[:_TRAINS_SHOWN],
         )
     ]
     levels = dict.fromkeys(level for h in outcome.histories.values() for level in h.known_levels)

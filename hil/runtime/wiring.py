@@ -83,7 +83,10 @@ def build(
         keys = {rbc: security.kmc.for_trackside(rbc) for rbc in line.rbc_identities}
         parts.append(Part(Rbc(scenario.radio.paced(line), keys, _random(scenario, "rbc")), None))
     for name in (name for each in devices if "onboard" in each.roles for name in each.trains):
-        parts += [Part(CallerLog(name), name)] if BENCH in roles else []
+        if BENCH in roles:
+            parts += [
+                Part(each, name) for each in (Director(scenario, name), Recorder(name), CallerLog())
+            ]
         parts += [Part(_channel(scenario, name, 0), name)] if "world" in roles else []
     return parts
 

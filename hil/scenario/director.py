@@ -20,6 +20,7 @@ from hil.scenario import by_hand
 from hil.scenario.actions import BaliseAction, RbcAction, TrainDataAction
 from hil.scenario.model import ACTIONS, TRIGGERS, Event, Scenario, named
 from hil.world.balises import BaliseFault
+from hil.world.train import Train
 from hil.world.vehicle import TrueMotion
 
 _Happening = tuple[str, object]  # a trigger's key and value
@@ -34,7 +35,8 @@ class Cue(Signal, frozen=True):
 class Director(Component):
     def __init__(self, scenario: Scenario, train: str) -> None:
         super().__init__()
-        self._train = next(each for each in scenario.trains if each.id == train)
+        caller = Train(id=train, start_m=0)  # an outside on-board is only a name
+        self._train = next((each for each in scenario.trains if each.id == train), caller)
         self._all_trains = [each.id for each in scenario.trains]
         self._events = [event for event in scenario.events if scenario.train_of(event) == train]
         self._timers: list[tuple[int, int]] = []  # with the number of their event

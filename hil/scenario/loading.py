@@ -1,6 +1,5 @@
 """Loading a scenario, and the checks that its types alone cannot make."""
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import NoReturn
@@ -14,6 +13,7 @@ from hil.errors import InputError
 from hil.scenario import by_hand
 from hil.scenario.actions import BaliseAction, RbcAction
 from hil.scenario.binding import Binder, KeyPath
+from hil.scenario.callers import beyond_a_caller, names_a_caller
 from hil.scenario.checks import Checks, check_steps
 from hil.scenario.collecting import each
 from hil.scenario.gnss_checks import with_patterns_laid
@@ -95,8 +95,13 @@ class _Checks(Checks):
                 elif key != "without":
                     check_steps(self._binder, (*path, *steps, key), table)
 
-    def _train_names(self) -> Sequence[str]:
-        return [train.id for train in self._scenario.trains]
+    def _train_of(self, path: KeyPath, item: Event | Expectation) -> None:
+        if not names_a_caller(self._scenario, item):
+            self._known(
+                (*path, "train"), "train", item.train, [t.id for t in self._scenario.trains]
+            )
+        elif cause := beyond_a_caller(item):
+            self._fail(path, cause)
 
     def _trigger(self, path: KeyPath, event: Event) -> None:
         if len(named(event, TRIGGERS)) != 1:
@@ -137,7 +142,7 @@ class _Checks(Checks):
         if all(getattr(action, each.name) == each.default for each in structs.fields(action)):
             keys = ", ".join(action.__struct_fields__)
             self._fail((*path, name), f"this {name} action does nothing; its keys are {keys}")
-        self._known((*path, "train"), "train", event.train, self._train_names())
+        self._train_of(path, event)
         self._journeys.event(path, event)
         if event.driver:
             self._driver_order((*path, "driver"), event.driver)
@@ -186,7 +191,7 @@ class _Checks(Checks):
     def _expectation(self, path: KeyPath, expected: Expectation) -> None:
         if len(named(expected, SUBJECTS)) != 1:
             self._fail(path, f"an expectation needs one of {', '.join(SUBJECTS)}")
-        self._known((*path, "train"), "train", expected.train, self._train_names())
+        self._train_of(path, expected)
         self._journeys.expectation(path, expected)
         if expected.condition is not None:
             if expected.mode is None:

@@ -17,12 +17,12 @@ from hil.links.mqtt import Address
 from hil.links.registry import link_for
 from hil.profiles.profile import SettingsError, profile_named
 from hil.scenario.binding import Binder, KeyPath
+from hil.scenario.callers import CALLERS, absent_caller
 from hil.scenario.model import Scenario
 from hil.scenario.rig_keys import Key, given_keys, keys_hidden
 from trackside.line import Name
 
 _WAIT_S = 30.0
-_CALLERS = tuple(f"caller {number}" for number in range(1, 65))
 _WITH_KEYS = {"rbc", "rtm", "onboard"}
 
 
@@ -92,9 +92,9 @@ def _device(
         binder.fail((*place, "train"), f"the scenario's trains are {', '.join(trains)}")
     if "rbc" in roles and len(roles) > 1:
         binder.fail((*place, "roles"), "an RBC can have no other role")
-    if "onboard" in roles and (len(roles) > 1 or keys.train or set(trains) & set(_CALLERS)):
+    if "onboard" in roles and (len(roles) > 1 or keys.train or set(trains) & set(CALLERS)):
         cause = "an outside on-board has no other role, and is none of the scenario's trains"
-        binder.fail((*place, "roles"), f"{cause}: the bench names it '{_CALLERS[0]}' and so on")
+        binder.fail((*place, "roles"), f"{cause}: the bench names it '{CALLERS[0]}' and so on")
     kmacs = given_keys(binder, (*place, "keys"), keys.keys, folder)
     if (kmacs or keys.zero_macs) and _WITH_KEYS.isdisjoint(roles):
         binder.fail(place, "keys and zero_macs go with the roles rbc, rtm and onboard")
@@ -109,7 +109,7 @@ def _device(
         kind = profile_named(keys.profile)
         settings = binder.bind_later((*place, "settings"), kind.Settings)
         if "onboard" in roles:  # only a link with calls tells one from another
-            trains = _CALLERS[: 1 if kind.dials(roles, is_device_end=False) is None else None]
+            trains = CALLERS[: 1 if kind.dials(roles, is_device_end=False) is None else None]
         device = Device(
             keys.name or "+".join(roles) + (f" of {keys.train}" if keys.train else ""),
             roles,
@@ -172,6 +172,8 @@ def _setting(text: str, kind: type[Struct]) -> tuple[str, Any]:
 
 def event_fault(scenario: Scenario, rig: Rig | None) -> str | None:
     """Why an event of the scenario would do nothing on this rig."""
+    if cause := absent_caller(scenario, rig.devices if rig else ()):
+        return cause
     for number, event in enumerate(scenario.events, 1):
         train = scenario.train_of(event)
         devices = [each for each in (rig.devices if rig else ()) if train in each.trains]
