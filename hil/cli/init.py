@@ -1,5 +1,6 @@
 """etcs-hil init"""
 
+import re
 from pathlib import Path
 
 import click
@@ -7,6 +8,7 @@ import click
 from hil.errors import InputError
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+STUDIES = EXAMPLES / "studies"
 
 
 @click.command("init")
@@ -16,8 +18,9 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 )
 @click.option("--list", "list_them", is_flag=True, help="List the examples instead.")
 def command(example: str, out: Path | None, list_them: bool) -> None:
-    """Copy out an example scenario, by default "mission"."""
-    examples = {path.stem: path.read_text("utf-8") for path in sorted(EXAMPLES.glob("*.yaml"))}
+    """Copy out an example scenario or study, by default "mission"."""
+    paths = [*sorted(EXAMPLES.glob("*.yaml")), *sorted(STUDIES.glob("*.yaml"))]
+    examples = {path.stem: path.read_text("utf-8") for path in paths}
     if list_them:
         for name, text in examples.items():
             click.echo(f"{name:18} {text.splitlines()[0].lstrip('# ')}")
@@ -33,4 +36,5 @@ def command(example: str, out: Path | None, list_them: bool) -> None:
     except OSError as error:
         raise InputError(f"{target} cannot be written: {error.strerror}") from None
     click.echo(target)
-    click.echo(f"Run it with: etcs-hil run {target}", err=True)
+    kind = re.search(r"^study: (\w+)", examples[example], re.MULTILINE)
+    click.echo(f"Run it with: etcs-hil {f'study {kind[1]}' if kind else 'run'} {target}", err=True)

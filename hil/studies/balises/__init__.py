@@ -1,0 +1,1 @@
+"""How far apart virtual balises may be, by the method of Himrane et al. (2023)."""

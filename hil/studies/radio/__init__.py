@@ -1,0 +1,1 @@
+"""What the radio network does to trains under supervision."""
