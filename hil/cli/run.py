@@ -12,6 +12,7 @@ from hil.errors import InputError
 
 if TYPE_CHECKING:
     from hil.record.outcome import Outcome
+    from hil.scenario.model import Scenario
 
 _STATUS = {"pass": 0, "fail": 1, "rig_failed": 3, "interrupted": 130}
 _MARKS = {True: "ok  ", False: "FAIL", None: "--  "}
@@ -61,6 +62,7 @@ def play(
     realtime: bool,
     rig_path: Path | None,
     wanted: Attendance,
+    loaded: "Scenario | None" = None,
 ) -> None:
     from msgspec import structs
 
@@ -70,7 +72,7 @@ def play(
     from hil.scenario.loading import load_scenario
     from hil.scenario.rig import Rig, event_fault, load_rig
 
-    scenario = load_scenario(path)
+    scenario = loaded or load_scenario(path)
     if seed is not None:
         scenario = structs.replace(scenario, seed=seed)
     rig = load_rig(rig_path, scenario) if rig_path else Rig() if realtime else None
