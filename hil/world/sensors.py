@@ -1,4 +1,4 @@
-"""What measures the train: its wheel sensor and radar, and the line's train detection."""
+"""What measures the train: its wheel sensor and radar."""
 
 import math
 from collections.abc import Collection
@@ -8,11 +8,10 @@ from typing import Annotated
 from msgspec import Meta, structs
 
 from etcs.component import Component, Signal
-from etcs.signals import BlockOccupancy, WheelReading
+from etcs.signals import WheelReading
 from etcs.units import SECOND, microseconds
 from hil.world.train import Creep, Radar, Scale, Sensors, Train, Wear
 from hil.world.vehicle import TrueMotion
-from trackside.line import Blocks, Line
 
 Duration = Annotated[float, Meta(gt=0, le=1e9)]
 
@@ -150,18 +149,3 @@ class WheelSensor(Component):
         self._may_slip |= percent > 0
         self._may_slide |= percent < 0
         return percent / 100 * self._adhesion.lost(motion.at_us)
-
-
-class TrainDetection(Component):
-    def __init__(self, train: Train, line: Line) -> None:
-        super().__init__()
-        self._blocks = Blocks(line)
-        self._length_m = train.length_m
-        self._occupied: tuple[int, ...] = ()
-        self.handlers = {TrueMotion: self._on_motion}
-
-    def _on_motion(self, now: int, motion: TrueMotion) -> None:
-        occupied = self._blocks.under(motion.front_m, self._length_m)
-        if occupied != self._occupied:
-            self._occupied = occupied
-            self.emit(BlockOccupancy(occupied))

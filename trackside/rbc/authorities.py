@@ -7,20 +7,21 @@ from etcs.terms import Mode, modes
 from trackside.description.authority import AuthorityEnd, Origin
 from trackside.description.ruler import directed, measure
 from trackside.line import LineSignal
+from trackside.rbc.course import Course
+from trackside.rbc.holdings import Obstacle
 from trackside.rbc.reports import Reported, Whereabouts
-from trackside.rbc.territory import Territory
 
 # In the last two, an authority waits on board for the level transition.
 MODES_THAT_HOLD_ONE = modes("FS LS OS UN SN")
 
 
 class Authorities:
-    def __init__(self, train: str, reported: Reported, territory: Territory) -> None:
+    def __init__(self, reported: Reported, course: Course) -> None:
         self.granted: AuthorityEnd | None = None
         self.is_in_doubt = False  # the train may hold less than was granted
-        self._train = train
+        self.is_blocked = False  # by a train ahead, when an end was last looked for
         self._reported = reported
-        self._territory = territory
+        self._course = course
         self._described: set[tuple[int, float]] = set()
         self._limit: LineSignal | None = None  # agreed by co-operative shortening
         self._is_overriding = False
@@ -36,7 +37,7 @@ class Authorities:
         self._is_overriding, self._passing_m = False, -math.inf
         end, place = self.possible_end(), self._reported.place
         if end and end.stop and place:
-            national = self._territory.track(place.direction).view.national.at(place.estimated_m)
+            national = self._course.track(place.direction).view.national.at(place.estimated_m)
             if end.eoa_m - place.max_safe_m <= national.values.d_nvovtrp:
                 self._passing_m = end.eoa_m
         self._is_overriding = True
@@ -49,7 +50,7 @@ class Authorities:
             self._free_to_m, self.is_in_doubt = place.max_safe_m, True
 
     def possible_end(self) -> AuthorityEnd | None:
-        place, territory = self._reported.place, self._territory
+        place, course, self.is_blocked = self._reported.place, self._course, False
         if place is None or not self._reported.length_m:
             return None
         if (from_m := self._begins_at(place)) is None:
@@ -57,16 +58,45 @@ class Authorities:
         self._is_overriding &= self._reported.mode is Mode.SR
         passing_m = self._passing_m if self._is_overriding else -math.inf
         granted_m = self.granted.eoa_m if self.granted else -math.inf
-        track, signalling = territory.track(place.direction), territory.signalling
-        allowed_m = max(granted_m, passing_m + 1e-3)
-        stop = signalling.first_stop(self._train, place.direction, from_m, allowed_m)
-        stops = filter(None, (stop, self._limit))
-        stop = min(stops, key=lambda each: track.view.along(each.at_m), default=None)
-        wanted_m = max(max(place.estimated_m, from_m) + territory.line.rbc.authority_m, granted_m)
-        end = track.end(wanted_m, territory.reach(place.direction, self._origin(place)), stop)
-        if self._is_overriding and signalling.shares_a_block(self._train, place.direction):
+        wanted_m = max(max(place.estimated_m, from_m) + course.line.rbc.authority_m, granted_m)
+        limits = course.limits(place, from_m, wanted_m, max(granted_m, passing_m + 1e-3))
+        if limits is None:
+            return None
+        track = course.track(place.direction)
+        stops, reach_m = [limits.stop, self._limit], track.reach(self._origin(place))
+        if obstacle := limits.obstacle:
+            if (stop := self._stop_before(obstacle, place, from_m)) is None:
+                self.is_blocked = True
+                return None
+            stops.append(stop)
+            reach_m = min(reach_m, max(obstacle.along_m, track.view.along(stop.at_m)))
+        first = min(filter(None, stops), key=lambda each: track.view.along(each.at_m), default=None)
+        end = track.end(wanted_m, reach_m, first)
+        if self._is_overriding and course.shares_a_block(place.direction):
             return None
         return end if end.eoa_m >= from_m and end.eoa_m > passing_m else None
+
+    def _stop_before(
+        self, obstacle: Obstacle, place: Whereabouts, from_m: float
+    ) -> LineSignal | None:
+        """Its release speed is calculated on board, so that supervision guards the SvL.
+
+        A train that is already too near is stopped where it is, unless it follows on sight.
+        """
+        eoa_m, margin_m = self._course.stop_before(obstacle, place.direction)
+        if self.granted:
+            eoa_m = max(eoa_m, min(self.granted.eoa_m, obstacle.along_m))
+        must_stop = self.granted or (obstacle.is_oncoming and self._reported.mode is Mode.SR)
+        if eoa_m < from_m and not must_stop:
+            return None
+        at_m = place.direction.sign * max(eoa_m, from_m)
+        return LineSignal("train ahead", at_m, danger_point_m=margin_m, release_kmh="calculated")
+
+    def release_surplus(self) -> None:
+        """The train has acknowledged what it holds, so other trains may have the rest."""
+        if self._reported.place:
+            end = self.granted or AuthorityEnd(-math.inf, -math.inf)
+            self._course.occupation.release_beyond(end.svl_m, end.eoa_m)
 
     def is_outdated(self) -> bool:
         end, granted, place = self.possible_end(), self.granted, self._reported.place
@@ -74,7 +104,7 @@ class Authorities:
             return False
         if granted is None or self.is_in_doubt:
             return True
-        track = self._territory.track(place.direction)
+        track = self._course.track(place.direction)
         if not track.upcoming(self._origin(place), granted) <= self._described:
             return True
         if end.stop or granted.stop:
@@ -86,8 +116,9 @@ class Authorities:
         end, place = self.possible_end(), self._reported.place
         if end is None or place is None:
             return None
-        track, origin = self._territory.track(place.direction), self._origin(place)
+        track, origin = self._course.track(place.direction), self._origin(place)
         self.granted, self.is_in_doubt = end, False
+        self._course.occupation.claim(end.svl_m, end.eoa_m)
         self._described = track.upcoming(origin, end)
         number = 3 if place.origin_m == place.lrbg_m else 33
         packets = directed(track.packets(origin, end), place.q_dir)
@@ -98,7 +129,7 @@ class Authorities:
         place = self._reported.place
         if place is None or self.granted is None:
             return None
-        track = self._territory.track(place.direction)
+        track = self._course.track(place.direction)
         along_m = track.view.along(place_m)
         if not place.lrbg_m <= along_m < self.granted.eoa_m:
             return None
@@ -118,5 +149,5 @@ class Authorities:
         """The RBC answers for the signals from the train on, or from the border that it nears."""
         if self._reported.is_in_radio_level:
             return place.passed_m
-        border = self._territory.track(place.direction).view.border_beyond(place.passed_m)
+        border = self._course.track(place.direction).view.border_beyond(place.passed_m)
         return border.along_m if border and border.entered.has_radio else None

@@ -2,21 +2,21 @@
 
 from etcs.terms import modes
 from trackside.description.view import View
+from trackside.rbc.course import Course
 from trackside.rbc.reports import ROUNDING_M, Reported, Whereabouts
-from trackside.rbc.territory import Territory
 
 _MODES_WITHOUT_SESSION = modes("SH PS SL")
 _TERMINATION_M = 50  # run while a session ends, so that an order to call would be ignored
 
 
-def is_finished(rbc: int, reported: Reported, territory: Territory, *, was_served: bool) -> bool:
+def is_finished(rbc: int, reported: Reported, course: Course, *, was_served: bool) -> bool:
     """`was_served`: the train has been in level 2 or 3 since the session began."""
     if reported.mode in _MODES_WITHOUT_SESSION:
         return True
     has_left_the_level = was_served and not reported.is_in_radio_level
     if (place := reported.place) is None:
         return has_left_the_level
-    view = territory.track(place.direction).view
+    view = course.track(place.direction).view
     rear_m = place.min_safe_m - reported.length_m + ROUNDING_M
     front_m = place.max_safe_m + ROUNDING_M
     if has_left_the_level:  # 5.10.3.3.4, 5.10.3.15.3

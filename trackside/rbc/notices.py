@@ -11,6 +11,7 @@ from trackside.description.ruler import directed
 from trackside.description.table import text_packet, time_out
 from trackside.description.view import View
 from trackside.line import NationalArea
+from trackside.rbc.course import Course
 from trackside.rbc.reports import Reported, Whereabouts
 from trackside.rbc.territory import Territory
 
@@ -56,9 +57,9 @@ def general_message(place: Whereabouts, packets: list[Packet]) -> Message:
 
 
 class Notices:
-    def __init__(self, reported: Reported, territory: Territory) -> None:
+    def __init__(self, reported: Reported, course: Course) -> None:
         self._reported = reported
-        self._territory = territory
+        self._course = course
         self._given: set[str] = set()
 
     def new(self, granted_to_m: float) -> Iterator[tuple[str, partial[Message | None]]]:
@@ -72,13 +73,13 @@ class Notices:
         return general_message(place, [packet()]) if place and packet else None
 
     def _due(self, granted_to_m: float) -> dict[str, partial[Packet]]:
-        place, line = self._reported.place, self._territory.line
+        place, line = self._reported.place, self._course.line
         if place is None or not self._reported.is_in_radio_level:
             return {}
-        view, due = self._territory.track(place.direction).view, {}
+        view, due = self._course.track(place.direction).view, {}
         if line.national_areas:
             area = view.national.at(place.estimated_m)
-            due["national values"] = partial(_national_packet, self._territory, area)
+            due["national values"] = partial(_national_packet, self._course.territory, area)
         if self._reported.mode in _RUNNING_MODES:
             due |= self._borders(view, place, granted_to_m)
             for number, text in enumerate(view.placed(line.texts)):

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from etcs.language.content import NOMINAL, REVERSE, Packet
 from etcs.language.layout import Values
+from etcs.language.quantities import speed
 from etcs.language.variables import INFINITE_DISTANCE
-from etcs.terms import RADIO_LEVELS, Level, Mode, split_identity
+from etcs.terms import M_LEVEL, M_MODE, RADIO_LEVELS, Level, Mode, split_identity
 from trackside.description.authority import Origin
 from trackside.description.ruler import Ruler
 from trackside.line import BaliseGroup
@@ -16,6 +17,7 @@ from trackside.places import Direction
 
 ROUNDING_M = 2.0  # a train reports at a border, but in whole metres and from its own reckoning
 _SHIFT_STEP_M = 10  # so that either Q_SCALE can give the shift exactly
+_CONFIRMED, _INTEGRITY_LOST = (1, 2), 3  # Q_LENGTH
 
 
 class Whereabouts(NamedTuple):
@@ -59,6 +61,22 @@ class Reported:
     level: Level | None = None
     place: Whereabouts | None = None
     length_m: float = 0  # zero without valid train data
+    speed_mps: float = 0
+    is_reversing: bool = False
+    confirmed_rear_m: float | None = None  # while the report confirms its integrity
+    has_lost_integrity: bool = False
+
+    def update(self, report: Packet, groups: Mapping[int, BaliseGroup]) -> None:
+        self.mode, self.level = M_MODE[report["M_MODE"]], M_LEVEL[report["M_LEVEL"]]
+        self.place = place = locate(report, groups)
+        self.speed_mps = speed(report["V_TRAIN"])
+        self.is_reversing = bool(self.speed_mps) and report["Q_DIRTRAIN"] != report["Q_DIRLRBG"]
+        self.has_lost_integrity = report["Q_LENGTH"] == _INTEGRITY_LOST
+        safe_length_m = report.values.get("L_TRAININT", INFINITE_DISTANCE)  # 3.6.5.2.4
+        is_confirmed = report["Q_LENGTH"] in _CONFIRMED and safe_length_m < INFINITE_DISTANCE
+        self.confirmed_rear_m = (
+            place.estimated_m - safe_length_m if place and is_confirmed else None
+        )
 
     @property
     def is_in_radio_level(self) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 
 from etcs.language.content import BOTH_DIRECTIONS, Message, Packet
 from etcs.language.variables import INFINITE_DISTANCE
-from etcs.terms import M_LEVEL, M_MODE, MODES_WITH_AUTHORITY, UNKNOWN_LRBG, Mode, modes
+from etcs.terms import MODES_WITH_AUTHORITY, UNKNOWN_LRBG, Mode, modes
 from etcs.units import microseconds
 from trackside.description import orders, table
 from trackside.description.ruler import Ruler, measure
@@ -16,9 +16,9 @@ from trackside.features import TemporarySpeed
 from trackside.places import Stretch
 from trackside.rbc import leaving, notices, reports
 from trackside.rbc.authorities import MODES_THAT_HOLD_ONE, Authorities
+from trackside.rbc.course import Course
 from trackside.rbc.emergency import EmergencyStops
 from trackside.rbc.link import TrainLink
-from trackside.rbc.territory import Territory
 
 _START_SELECTED, _NEARS_BRAKING = 1, 2  # in Q_MARQSTREASON
 _INVALID, _VALID = 0, 1  # Q_STATUS
@@ -29,12 +29,12 @@ _MODES_BEFORE_OVERRIDE = modes("FS LS OS SB PT")
 class ServedTrain:
     """`links` has one for each RBC. `link` is that of the supervising one."""
 
-    def __init__(self, name: str, links: Mapping[int, TrainLink], territory: Territory) -> None:
+    def __init__(self, links: Mapping[int, TrainLink], course: Course) -> None:
         self.links = links
         self.link = next(iter(links.values()))
         self.emergency_stops = EmergencyStops(lambda: self.link)
-        self._name = name
-        self._territory = territory
+        self.course = course
+        self._territory = territory = course.territory
         self._settings = settings = territory.line.rbc
         self._begin()
         areas = territory.line.national_areas
@@ -53,8 +53,8 @@ class ServedTrain:
 
     def _begin(self) -> None:
         self._reported = reports.Reported()
-        self._authorities = Authorities(self._name, self._reported, self._territory)
-        self._notices = notices.Notices(self._reported, self._territory)
+        self._authorities = Authorities(self._reported, self.course)
+        self._notices = notices.Notices(self._reported, self.course)
         self._handing_over: TrainLink | None = None
         self._was_served = False
         self._trip_exit_is_recognised = False
@@ -74,7 +74,9 @@ class ServedTrain:
             if link is self.link:
                 self._send_parameters()
         if report := message.packet(0, 1):
-            self._on_report(link, report)
+            self._on_report(
+                link, report, is_trusted=message.values.get("Q_STATUS", _VALID) == _VALID
+            )
         if handler := self._handlers.get(message.number):
             handler(link, message)
         if message.number == 150 or (report and self._is_finished_with(link)):
@@ -102,6 +104,8 @@ class ServedTrain:
             is_owed = mode in MODES_THAT_HOLD_ONE and authorities.is_outdated()
         if is_owed:
             link.deliver("authority", self._authority)
+        if not link.is_delivering("authority"):
+            authorities.release_surplus()
         if is_new_report:
             # A train manages one handover at a time (5.15.1.5).
             granted = None if self._handing_over else authorities.granted
@@ -139,7 +143,7 @@ class ServedTrain:
         def order() -> Message | None:
             if (place := self._reported.place) is None:
                 return None
-            track = self._territory.track(place.direction)
+            track = self.course.track(place.direction)
             ahead = table.within(track.view.placed([speed]), place.lrbg_m, math.inf)
             row = table.TEMPORARY_SPEEDS
             packets = row.packets(ahead, place.lrbg_m, track.profiles, by_radio=True)
@@ -160,6 +164,8 @@ class ServedTrain:
         other = next((each for each in self.links.values() if each.has_session), None)
         if other is None:
             self.link = link
+            if not self._reported.is_in_radio_level:
+                self.course.occupation.leave()
             self._begin()
         elif link is self.link:
             self._transfer_to(other)
@@ -177,18 +183,19 @@ class ServedTrain:
 
     def _is_finished_with(self, link: TrainLink) -> bool:
         return leaving.is_finished(
-            link.rbc, self._reported, self._territory, was_served=self._was_served
+            link.rbc, self._reported, self.course, was_served=self._was_served
         )
 
-    def _on_report(self, link: TrainLink, report: Packet) -> None:
+    def _on_report(self, link: TrainLink, report: Packet, *, is_trusted: bool) -> None:
         reported, authorities = self._reported, self._authorities
         mode, was_in_radio_level, lrbg = reported.mode, reported.is_in_radio_level, link.lrbg
         is_first = reported.level is None
-        reported.mode, reported.level = M_MODE[report["M_MODE"]], M_LEVEL[report["M_LEVEL"]]
-        reported.place = place = reports.locate(report, self._territory.groups)
-        link.lrbg = report["NID_LRBG"]
+        reported.update(report, self._territory.groups)
+        place, link.lrbg = reported.place, report["NID_LRBG"]
+        if is_trusted or self._settings.invalid_position == "confirm":
+            self.course.on_report(link.now, reported)
         if place and link not in (self.link, self._handing_over):
-            rbcs = self._territory.track(place.direction).view.rbcs
+            rbcs = self.course.track(place.direction).view.rbcs
             if rbcs.at(place.max_safe_m + reports.ROUNDING_M) == link.rbc:  # 3.15.1.4.2
                 self._transfer_to(link)
         if not was_in_radio_level and (reported.is_in_radio_level or link.lrbg != lrbg):
@@ -259,12 +266,16 @@ class ServedTrain:
         if end := self._authorities.possible_end():
             if reason != _NEARS_BRAKING or end != self._authorities.granted:
                 link.deliver("authority", self._authority)
+        elif self._authorities.is_blocked:
+            link.note("no authority yet: there is a train too near ahead")
         elif reason & _START_SELECTED and self._reported.mode not in MODES_WITH_AUTHORITY:
             distance = self._settings.sr_distance_m
             d_sr = INFINITE_DISTANCE if distance is None else distance
             groups = orders.balise_list(63, self._territory.line, self._settings.sr_balise_groups)
             link.send(Message(2, {"Q_SCALE": 1, "D_SR": d_sr}, groups))
             self._sr_is_authorised = True
+            if self._reported.place is None:
+                self.course.authorise_sr()
 
     def _on_shortening_granted(self, link: TrainLink, message: Message) -> None:
         if self._proposed_m is not None:

@@ -15,6 +15,7 @@ from trackside.line import LineSignal
 
 _SUPERVISED = modes("FS LS OS SR SH UN RV")
 _BY_THE_LINESIDE = modes("UN SN NL IS")
+_ON_SIGHT = modes("SR SH")
 _MAY_MOVE = _SUPERVISED | _BY_THE_LINESIDE | {Mode.PT}
 _ONLY_WHEN_ORDERED = modes("SH TR PT IS")
 _NOWHERE_TO_GO_MPS = from_kmh(10)
@@ -102,6 +103,9 @@ class Intention:
         if mode in MODES_WITH_AUTHORITY and not is_backward:
             eoa_m = display.eoa_distance_m
             creeps = display.level is Level.L1 and self._creeps(display, motion, front_m, way)
+            if mode is Mode.OS and eoa_m is not None:
+                vehicle_m = self._route.to_vehicle_m(front_m, way)
+                eoa_m, creeps = min(eoa_m, vehicle_m), creeps and vehicle_m > eoa_m
             return Aim(display.supervision, eoa_m, None, spot_m, creeps)
         return self._without_authority(display, motion, way, spot_m)
 
@@ -146,7 +150,10 @@ class Intention:
             end_m = min(end_m, shown.target_distance_m)
         if display.reversing_distance_m is not None and mode in (Mode.RV, Mode.PT):
             end_m = min(end_m, display.reversing_distance_m)
-        if mode in _BY_THE_LINESIDE or (mode is Mode.SR and display.level not in RADIO_LEVELS):
+        if mode in _ON_SIGHT:
+            end_m = min(end_m, route.to_vehicle_m(leading_m, way))
+        sees_signals = route.has_routes or display.level not in RADIO_LEVELS
+        if mode in _BY_THE_LINESIDE or (mode is Mode.SR and sees_signals):
             end_m = min(end_m, route.to_stop_signal_m(leading_m, way, self._overridden))
         if mode in _BY_THE_LINESIDE:
             reaction_m = 2 * driving.foresight_s * abs(motion.speed_mps)

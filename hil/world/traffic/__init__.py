@@ -1,0 +1,1 @@
+"""Where the vehicles really are: their ways, train detection, spacing and hazards."""
