@@ -14,6 +14,7 @@ from trackside import features
 from trackside.gnss import BalisePattern, Gnss
 from trackside.infill.model import Infill
 from trackside.layout.model import Layout
+from trackside.level_3 import Level3
 from trackside.places import Country, Direction, GroupList, Identity, Length, Stretch, Timeout
 from trackside.places import Name as Name
 from trackside.places import Place as Place
@@ -199,6 +200,7 @@ class Line(Struct, frozen=True):
     kilometres: tuple[features.KilometreStep, ...] = ()
     texts: tuple[features.Text, ...] = ()
     layout: Layout | None = None
+    level_3: Level3 | None = None
     balise_patterns: tuple[BalisePattern, ...] = ()  # loading turns them into groups
     gnss: Gnss = Gnss()
 

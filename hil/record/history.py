@@ -14,6 +14,7 @@ from hil.record.entries import (
 )
 from hil.record.radio import RadioLog
 from hil.record.virtual_balises import Detections, VirtualBaliseEntry
+from hil.world.traffic.entries import HazardEntry
 
 _MOST_STATES = 3000
 _MOST_LISTED = 2000
@@ -90,7 +91,9 @@ class History:
                 self.others.add(moment, entry)
         elif isinstance(entry, BaliseEntry | LoopEntry | RadioEntry):
             self.messages.add(moment, entry)
-        elif isinstance(entry, NoteEntry | EventEntry | TrackConditionEntry | LinkEntry):
+        elif isinstance(
+            entry, NoteEntry | EventEntry | TrackConditionEntry | LinkEntry | HazardEntry
+        ):
             self.others.add(moment, entry)
 
     def _add_state(self, state: StateEntry) -> None:

@@ -11,9 +11,11 @@ from hil.record.history import History, Moment
 from hil.record.interlocking import InterlockingLog, check_for
 from hil.record.monitors import PositionMonitor, SvlMonitor
 from hil.record.rig import RigOutcome
+from hil.record.separation import Separation
 from hil.scenario.model import Scenario
 from hil.world.radio.entries import CallEntry, TransmissionEntry
 from hil.world.sensors import exceeds_claim
+from hil.world.traffic.entries import HazardEntry, SpacingEntry
 from hil.world.train import Train
 from trackside.interlocking.entries import InterlockingEntry
 
@@ -75,6 +77,7 @@ class Outcome:
             for expected in scenario.expect
             if expected.train and expected.train not in self._trains
         ]
+        self.separation = Separation(scenario)
         is_live = runtime == "live"
         self.rig = RigOutcome(scenario, devices, self._expects_reaction) if is_live else None
 
@@ -91,6 +94,8 @@ class Outcome:
         if isinstance(entry, StateEntry):
             train.position.add(entry)
             train.svl.add(entry)
+        elif isinstance(entry, SpacingEntry | HazardEntry):
+            self.separation.add(entry)
         elif self.rig:
             self.rig.add(entry, train.history.moment)
 
@@ -120,6 +125,7 @@ class Outcome:
             odometer = self.rig.suspect(name) if self.rig else None
             found += train.findings(is_complete=is_complete, odometer=odometer)
         found += [check.finding(is_complete=is_complete) for _, check in self._of_callers]
+        found += self.separation.findings
         found += [self.interlocking.finding] if self.interlocking else []
         return found + (self.rig.findings if self.rig else [])
 
@@ -152,6 +158,7 @@ class Outcome:
                     "levels": history.known_levels,
                     "end_m": history.moment.place_m,
                     "top_kmh": history.top_kmh,
+                    **self.separation.trains[name].summary(),
                     **history.detections.summary(),
                     **history.radio.summary(),
                 }

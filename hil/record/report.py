@@ -23,6 +23,7 @@ from hil.record.outcome import Outcome
 from hil.record.radio_chart import radio_over_time
 from hil.record.virtual_balises import VirtualBaliseEntry
 from hil.world.radio.settings import RadioSettings
+from hil.world.traffic.entries import HazardEntry
 from trackside.line import Line
 
 _TRAINS_SHOWN = 10
@@ -130,6 +131,8 @@ def describe(entry: Entry) -> tuple[str, str]:
             return "event", f"{entry.action} {as_yaml(entry.values)}"
         case VirtualBaliseEntry():
             return "gnss", str(entry)
+        case HazardEntry():
+            return "hazard", entry.text
         case LinkEntry():
             return "link", f"{entry.device} is {entry.state}: {entry.cause or entry.link}"
     assert isinstance(entry, NoteEntry)

@@ -31,6 +31,7 @@ from hil.runtime.wiring import Part
 from hil.scenario.director import Cue
 from hil.scenario.model import Event, Scenario
 from hil.world.radio.entries import CallEntry, TransmissionEntry
+from hil.world.traffic.entries import HazardEntry, SpacingEntry, WayEntry
 from trackside.interlocking.entries import InterlockingEntry
 from trackside.interlocking.signals import AuthorityHeld, InterlockingState, SectionOccupancy
 
@@ -44,6 +45,9 @@ _ENTRIES_FROM_OTHER_NODES: tuple[type[Entry], ...] = (
     OdometerBreachEntry,
     TransmissionEntry,
     CallEntry,
+    SpacingEntry,
+    WayEntry,
+    HazardEntry,
     *InterlockingEntry.__subclasses__(),
 )
 _HISTORY = (LinkEntry, ModeChange, Notice, EquipmentFault)

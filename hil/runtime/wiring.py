@@ -20,7 +20,8 @@ from hil.world.follower import Follower
 from hil.world.gnss import GnssReceiver, TrackDatabase
 from hil.world.loops import LoopAntenna
 from hil.world.radio.channel import Channel
-from hil.world.sensors import TrainDetection, WheelSensor
+from hil.world.sensors import WheelSensor
+from hil.world.traffic.traffic import Traffic
 from hil.world.train import Train
 from hil.world.vehicle import Vehicle
 from onboard.btm import Btm
@@ -35,7 +36,7 @@ from onboard.vbr import VirtualBaliseReader
 from trackside.infill.units import InfillUnits
 from trackside.interlocking.interlocking import Interlocking
 from trackside.kmc import Kmc
-from trackside.lineside import Lineside
+from trackside.lineside import LayoutLineside, Lineside
 from trackside.rbc.rbc import Rbc
 
 BENCH = "bench"  # the role of the process that keeps the record
@@ -75,13 +76,18 @@ def build(
         if role in roles and not any(device.replaces(role, train.id) for device in devices)
     ]
     line = scenario.line
+    if "world" in roles:
+        parts.insert(0, Part(Traffic(line, scenario.trains), None))
     if "world" in roles and line.layout:
+        parts.append(Part(LayoutLineside(line), None))
         parts.append(Part(Interlocking(line, {t.id: t.journey for t in scenario.trains}), None))
-    if "world" in roles and line.has_lineside_signals:
+    elif "world" in roles and line.has_lineside_signals:
         parts.append(Part(Lineside(line, (train.id for train in scenario.trains)), None))
     if "rbc" in roles and not any("rbc" in device.roles for device in devices):
         keys = {rbc: security.kmc.for_trackside(rbc) for rbc in line.rbc_identities}
-        parts.append(Part(Rbc(scenario.radio.paced(line), keys, _random(scenario, "rbc")), None))
+        stabled = {train.id: train.stabled for train in scenario.trains if train.registered}
+        rbc = Rbc(scenario.radio.paced(line), keys, _random(scenario, "rbc"), stabled)
+        parts.append(Part(rbc, None))
     for name in (name for each in devices if "onboard" in each.roles for name in each.trains):
         if BENCH in roles:
             parts += [
@@ -147,7 +153,6 @@ def _equipment(
         yield "world", lambda: Vehicle(train, line)
     yield "world", lambda: Antenna(train, line, _random(scenario, "air gap", train.id))
     yield "world", lambda: WheelSensor(train, _random(scenario, "wheel", train.id))
-    yield "world", lambda: TrainDetection(train, line)
     yield "world", lambda: _channel(scenario, train.id, train.start_m)
     if any(group.virtual for group in line.balise_groups):
         yield BENCH, lambda: DetectionJudge(train.id, line)

@@ -19,6 +19,7 @@ from hil.scenario.collecting import each
 from hil.scenario.gnss_checks import with_patterns_laid
 from hil.scenario.infill_checks import InfillChecks
 from hil.scenario.journey_checks import JourneyChecks
+from hil.scenario.level_3_checks import TrafficChecks
 from hil.scenario.line_checks import check_line, rbc_order_fault
 from hil.scenario.model import ACTIONS, SUBJECTS, TRIGGERS, Event, Expectation, Scenario, named
 from hil.scenario.radio_checks import check_radio_event, checked_radio
@@ -26,7 +27,7 @@ from hil.world.driver import menus
 from hil.world.driver.orders import DriverOrder, as_typed
 from hil.world.train import Train
 from onboard.kernel.modes.table import TRANSITIONS
-from trackside.line import Blocks, Line
+from trackside.line import Line
 from trackside.rbc.rbc import RbcOrder
 
 
@@ -65,10 +66,9 @@ class _Checks(Checks):
             each(self._binder, partial(self._expectation, ("expect", index), expectation))
 
     def _trains(self) -> None:
-        trains, blocks = self._scenario.trains, Blocks(self._line)
+        trains = self._scenario.trains
         self._unique(("trains",), "id", (train.id for train in trains))
         self._unique(("trains",), "engine", self._scenario.engines)
-        occupants: dict[int, str] = {}
         for index, train in enumerate(trains):
             self._on_line(("trains", index, "start_m"), f"train {train.id}", train.start_m)
             if train.level and train.level not in train.levels:
@@ -76,10 +76,8 @@ class _Checks(Checks):
                 self._fail(("trains", index, "level"), cause)
             if train.antenna_m > train.length_m:
                 self._fail(("trains", index, "antenna_m"), "antenna_m is beyond the train's length")
-            for block in () if self._line.layout else blocks.under(train.start_m, train.length_m):
-                if (other := occupants.setdefault(block, train.id)) != train.id:
-                    self._fail(("trains", index), f"no signal separates {train.id} from {other}")
             self._brake_tables(("trains", index), train)
+        TrafficChecks(self._binder, self._line).run(trains)
 
     def _brake_tables(self, path: KeyPath, train: Train) -> None:
         models: dict[KeyPath, Struct | None] = {

@@ -14,6 +14,7 @@ from hil.world.gnss import GnssChange
 from hil.world.radio.faults import RadioFault
 from hil.world.radio.settings import RadioSettings
 from hil.world.sensors import OdometryFault
+from hil.world.traffic.entries import Parting
 from hil.world.train import Train
 from hil.world.vehicle import Tow
 from trackside.balises.switching import LeuFault
@@ -26,7 +27,7 @@ Time = Annotated[float, Meta(ge=0, le=1e9)]
 MessageNumber = Annotated[int, Meta(ge=0, le=255)]
 TRIGGERS = ("at_s", "at_m", "on_message", "on_mode", "on_standstill")
 ACTIONS = tuple("driver radio balise odometry signal rbc gnss leu btm tow train_data link".split())
-ACTIONS += ("route", "points", "section")
+ACTIONS += ("route", "points", "section", "parting")
 LAYOUT_SUBJECTS = ("route", "points", "signal")
 SUBJECTS: tuple[str, ...] = (
     "mode",
@@ -70,6 +71,7 @@ class Event(Struct, frozen=True, omit_defaults=True):
     route: RouteOrder | None = None
     points: PointsOrder | None = None
     section: SectionFault | None = None
+    parting: Parting | None = None
 
 
 class Expectation(Struct, frozen=True, omit_defaults=True):

@@ -10,6 +10,7 @@ from hil.world.train import Train
 from hil.world.vehicle import TrueMotion
 from trackside.line import Line
 from trackside.places import Direction
+from trackside.ways import TrueWay, line_on
 
 
 class Antenna(Component):
@@ -17,6 +18,17 @@ class Antenna(Component):
         super().__init__()
         self._random = random
         self._offset_m = train.antenna_m
+        self._line = line
+        self._telegrams = Balises(line)
+        self._last = TrueMotion(0, train.start_m, 0.0)
+        self._lay(line)
+        self.handlers = {
+            TrueMotion: self._on_motion,
+            **self._telegrams.handlers,
+            TrueWay: self._on_way,
+        }
+
+    def _lay(self, line: Line) -> None:
         laid = sorted(
             (
                 (place, group, index)
@@ -28,10 +40,12 @@ class Antenna(Component):
         )
         self._places = [place for place, _, _ in laid]
         self._balises = [(group, index) for _, group, index in laid]
-        self._telegrams = Balises(line)
-        self._last = TrueMotion(0, train.start_m, 0.0)
-        self._next = bisect_right(self._places, train.start_m - self._offset_m)
-        self.handlers = {TrueMotion: self._on_motion, **self._telegrams.handlers}
+        self._next = bisect_right(self._places, self._last.front_m - self._offset_m)
+
+    def _on_way(self, now: int, way: TrueWay) -> None:
+        self._lay(line_on(self._line, way.sections))
+        if handler := self._telegrams.handlers.get(TrueWay):
+            handler(now, way)
 
     def _on_motion(self, now: int, motion: TrueMotion) -> None:
         last, self._last = self._last, motion

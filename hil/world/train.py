@@ -13,6 +13,7 @@ from trackside.interlocking.itinerary import Journey
 from trackside.layout.model import Call, RouteName
 from trackside.line import Name, Place
 from trackside.places import Direction
+from trackside.rbc.occupation import Stabled
 
 Scale = Annotated[float, Meta(gt=0, le=10)]
 Creep = Annotated[float, Meta(ge=0, le=MOST_CREEP_PERCENT)]
@@ -53,6 +54,8 @@ class Train(TrainData, frozen=True, kw_only=True):
     powered: bool = True
     auto_start: bool = True
     level: Level | None = None  # that the driver enters; None: the line's
+    integrity_monitor: bool = True  # on a line with `level_3`
+    registered: bool = True  # in level 3, the RBC is told where it stands at the start
     track: Name | None = None  # of a layout: the track or the section at `start_m`
     itinerary: tuple[RouteName | Call, ...] = ()
 
@@ -60,6 +63,11 @@ class Train(TrainData, frozen=True, kw_only=True):
     def journey(self) -> Journey:
         direction = Direction.DOWN if self.cab is Cab.B else Direction.UP
         return Journey(self.start_m, self.length_m, self.track, direction, self.itinerary)
+
+    @property
+    def stabled(self) -> Stabled:
+        direction = Direction.DOWN if self.cab is Cab.B else Direction.UP
+        return Stabled(self.start_m, self.length_m, direction, self.track)
 
     def front_m(self, cab_a_m: float, cab: Cab) -> float:
         """The place of the end with that cab."""

@@ -1,17 +1,20 @@
 """A line's RBCs, as one component."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from random import Random
-from typing import Literal
+from typing import Any, Literal
 
 from etcs.component import LineComponent, Signal, Tick
-from etcs.signals import BlockOccupancy, FrameToRbc, Primitive
+from etcs.euroradio.keys import KeyOrder
+from etcs.signals import FrameToRbc, Primitive
 from etcs.units import MILLISECOND
 from trackside.description.orders import phone_number
 from trackside.features import RestrictionId, TemporarySpeed
 from trackside.line import Aspect, Line
 from trackside.places import Name, Place, Stretch
+from trackside.rbc.control import Control
 from trackside.rbc.link import TrainLink
+from trackside.rbc.occupation import Stabled
 from trackside.rbc.territory import Territory
 from trackside.rbc.train import ServedTrain
 
@@ -42,32 +45,61 @@ class MessageOrder(Signal, frozen=True):
 class Rbc(LineComponent):
     """`keys` holds, for each RBC's identity, the KMAC for each NID_ENGINE."""
 
-    def __init__(self, line: Line, keys: Mapping[int, Mapping[int, bytes]], random: Random) -> None:
+    def __init__(
+        self,
+        line: Line,
+        keys: Mapping[int, Mapping[int, bytes]],
+        random: Random,
+        stabled: Mapping[str, Stabled],
+        zero_macs: Collection[str] = (),
+    ) -> None:
         super().__init__()
         self._keys = keys
         self._random = random
         self._territory = Territory(line)
+        self._control = Control(self._territory, stabled, self.emit)
+        self._zero_macs = zero_macs
         self._subscribers = {phone_number(rbc): rbc for rbc in line.rbc_identities}
         self._infill_numbers = set(map(phone_number, line.infill_identities))
         self._trains: dict[str, ServedTrain] = {}
-        self.due = _CYCLE
+        self.due = 0
         self.handlers = {
             Tick: self._on_tick,
             FrameToRbc: self._on_frame,
-            BlockOccupancy: self._on_occupancy,
+            KeyOrder: self._on_key_order,
             SignalOrder: self._on_signal_order,
             RbcOrder: self._on_order,
             MessageOrder: self._on_message_order,
+            **self._control.handlers,
         }
+
+    def _dispatch(self, now: int, signal: Any) -> None:
+        """Then each train that the change concerns gets what it is owed."""
+        super()._dispatch(now, signal)
+        while True:
+            self._control.publish(now)
+            for name in self._territory.watchers.woken():
+                if name in self._trains:
+                    self._served(now, name).review()
+            if not self._territory.holdings.changed:
+                return
 
     def _served(self, now: int, name: str) -> ServedTrain:
         if name not in self._trains:
             version = self._territory.version
             links = {
-                rbc: TrainLink(name, rbc, version, self._keys[rbc], self._random, self.emit)
+                rbc: TrainLink(
+                    name,
+                    rbc,
+                    version,
+                    self._keys[rbc],
+                    self._random,
+                    self.emit,
+                    zero_macs=name in self._zero_macs,
+                )
                 for rbc in self._subscribers.values()
             }
-            self._trains[name] = ServedTrain(name, links, self._territory)
+            self._trains[name] = ServedTrain(links, self._control.course(name))
         for link in self._trains[name].links.values():
             link.now = now
         return self._trains[name]
@@ -94,13 +126,12 @@ class Rbc(LineComponent):
             if message := link.on_frame(frame):
                 train.on_message(link, message)
 
-    def _on_occupancy(self, now: int, name: str, occupancy: BlockOccupancy) -> None:
-        self._territory.signalling.occupy(name, occupancy.blocks)
-        self._review_all(now)
-
     def _on_signal_order(self, now: int, _: str, order: SignalOrder) -> None:
-        self._territory.signalling.set_aspect(order.id, order.aspect)
-        self._review_all(now)
+        self._territory.signals.set_aspect(order.id, order.aspect)
+
+    def _on_key_order(self, now: int, name: str, order: KeyOrder) -> None:
+        for link in self._served(now, name).links.values():
+            link.keys.obey(order)
 
     def _on_order(self, now: int, name: str, order: RbcOrder) -> None:
         train = self._served(now, name)
@@ -124,7 +155,3 @@ class Rbc(LineComponent):
 
     def _on_message_order(self, now: int, name: str, order: MessageOrder) -> None:
         self._served(now, name).link.send_bytes(order.data, restamp=order.restamp)
-
-    def _review_all(self, now: int) -> None:
-        for train in self._all_served(now):
-            train.review()

@@ -18,7 +18,6 @@ from hil.world.train import Train
 from hil.world.vehicle import Lever, TrueMotion, heading
 from onboard.dmi import Screen, Touch
 from trackside.line import Line
-from trackside.signalling import WayAhead
 
 _GLANCE = 200 * MILLISECOND
 _ACKNOWLEDGES_AFTER = 1 * SECOND
@@ -51,7 +50,7 @@ class Driver(Component):
             Tick: self._on_tick,
             Screen: self._on_screen,
             TrueMotion: self._on_motion,
-            WayAhead: self._on_way_ahead,
+            **self._route.handlers,
             DriverOrder: self._on_order,
         }
 
@@ -61,9 +60,6 @@ class Driver(Component):
 
     def _on_motion(self, now: int, motion: TrueMotion) -> None:
         self._motion = motion
-
-    def _on_way_ahead(self, now: int, way: WayAhead) -> None:
-        self._route.at_stop = frozenset(way.stops)
 
     def _on_order(self, now: int, order: DriverOrder) -> None:
         asked = {name: getattr(order, name) for name in DeskSwitches.__struct_fields__}
