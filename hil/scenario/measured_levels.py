@@ -70,9 +70,9 @@ def _cells(text: str, delimiter: str) -> list[str]:
 
 def _level(cells: list[str], headings: list[str], delimiter: str) -> float | None:
     index = headings.index(_COLUMN)
-    if any(cell.strip() for cell in cells[len(headings) :]):
+    if index >= len(cells) or any(cell.strip() for cell in cells[len(headings) :]):
         raise ValueError(f"this row has {len(cells)} cells, and the header {len(headings)}")
-    cell = cells[index].strip() if index < len(cells) else ""
+    cell = cells[index].strip()
     if cell.casefold() in _NO_FIX:
         return None
     try:
