@@ -53,7 +53,7 @@ def command(
 ) -> None:
     """Run emulated equipment as a device, until Ctrl-C.
 
-    ROLES are among odometry, dmi, tiu, btm, rtm, rbc and kernel.
+    ROLES are among odometry, dmi, tiu, btm, vbr, ltm, rtm, rbc and kernel.
     """
     import asyncio
 

@@ -16,6 +16,7 @@ from hil.world.vehicle import TrueMotion
 from trackside.gnss import ProtectionLevel
 from trackside.line import BaliseGroup, Line
 from trackside.places import Direction
+from trackside.ways import TrueWay, line_on
 
 _HELD_EACH_SIDE = 3
 
@@ -41,21 +42,30 @@ class _Approach:
     """The virtual group nearest to the antenna, and the way that the train last moved."""
 
     def __init__(self, train: Train, line: Line) -> None:
-        virtual = (group for group in line.balise_groups if group.virtual)
-        self.groups = sorted(virtual, key=lambda group: group.at_m)
-        self._halfway = [(a.at_m + b.at_m) / 2 for a, b in pairwise(self.groups)]
+        self._line = line
         self._offset_m = train.antenna_m
         self.antenna_m = 0.0
-        self.nearest = -1
+        self.number = 0  # of the nearest, in `groups`
+        self.nearest: BaliseGroup | None = None
         self.direction = Direction.UP
+        self._lay(line)
+
+    def on_way(self, now: int, way: TrueWay) -> None:
+        self._lay(line_on(self._line, way.sections))
 
     def has_changed(self, motion: TrueMotion) -> bool:
         before = self.nearest, self.direction
         self.antenna_m = motion.front_m - self._offset_m
-        self.nearest = bisect_right(self._halfway, self.antenna_m)
+        self.number = bisect_right(self._halfway, self.antenna_m)
+        self.nearest = self.groups[self.number] if self.groups else None
         if motion.speed_mps:
             self.direction = Direction.UP if motion.speed_mps > 0 else Direction.DOWN
         return before != (self.nearest, self.direction)
+
+    def _lay(self, line: Line) -> None:
+        virtual = (group for group in line.balise_groups if group.virtual)
+        self.groups = sorted(virtual, key=lambda group: group.at_m)
+        self._halfway = [(a.at_m + b.at_m) / 2 for a, b in pairwise(self.groups)]
 
 
 class GnssReceiver(Component):
@@ -75,7 +85,11 @@ class GnssReceiver(Component):
         self._error_share = 0.0  # of the protection level
         self._given_level_m: float | None = None
         self._given_error_m: float | None = None
-        self.handlers = {TrueMotion: self._on_motion, GnssChange: self._on_change}
+        self.handlers = {
+            TrueMotion: self._on_motion,
+            GnssChange: self._on_change,
+            TrueWay: self._approach.on_way,
+        }
 
     def _on_change(self, now: int, change: GnssChange) -> None:
         if change.protection_level_m is not UNSET:
@@ -84,8 +98,8 @@ class GnssReceiver(Component):
             self._given_error_m = change.error_m
 
     def _on_motion(self, now: int, motion: TrueMotion) -> None:
-        if self._approach.has_changed(motion):
-            self._draw(self._approach.groups[self._approach.nearest])
+        if self._approach.has_changed(motion) and self._approach.nearest:
+            self._draw(self._approach.nearest)
         antenna_m, error_m, place_m = self._approach.antenna_m, 0.0, None
         level_m = self._level_m if self._given_level_m is None else self._given_level_m
         if level_m is not None:
@@ -118,6 +132,8 @@ class TrackDatabase(Component):
 
     def _on_news(self, now: int, news: Signal) -> None:
         self._balises.handlers[type(news)](now, news)
+        if isinstance(news, TrueWay):
+            self._approach.on_way(now, news)
         self._balises.groups.end_passage()
         self._stored.clear()
 
@@ -125,7 +141,7 @@ class TrackDatabase(Component):
         approach = self._approach
         if not approach.has_changed(motion) and self._stored:
             return
-        numbers = range(len(approach.groups))[max(approach.nearest - _HELD_EACH_SIDE, 0) :]
+        numbers = range(len(approach.groups))[max(approach.number - _HELD_EACH_SIDE, 0) :]
         keys = [(number, approach.direction) for number in numbers[: 2 * _HELD_EACH_SIDE + 1]]
         self._stored = {key: self._stored.get(key) or self._compose(*key) for key in keys}
         held = VirtualGroups(tuple(each for each in self._stored.values() if each.balises))

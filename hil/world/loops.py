@@ -26,22 +26,25 @@ class LoopAntenna(Component):
         self._offset_m = train.antenna_m
         self._random = random
         self._groups = SwitchedGroups(line)
+        self._loops = self._laid()
         self._heard: dict[str, tuple[LoopAirGap, int]] = {}  # by signal, with its next time
         self.handlers = dict.fromkeys(self._groups.handlers, self._on_news)
         self.handlers[TrueMotion] = self._on_motion
 
     def _on_news(self, now: int, news: Signal) -> None:
         self._groups.handlers[type(news)](now, news)
+        self._loops = self._laid()
         self._heard.clear()
 
+    def _laid(self) -> list[tuple[Site, Loop]]:
+        sites = (site for way in Direction for site in sites_of(self._groups.track(way).view))
+        return [(site, site.infill.loop) for site in sites if site.infill.loop]
+
     def _on_motion(self, now: int, motion: TrueMotion) -> None:
-        for direction in Direction:
-            view = self._groups.track(direction).view
-            along_m = view.along(motion.front_m - self._offset_m)
-            for site in sites_of(view):
-                loop = site.infill.loop
-                if loop and site.start_m(loop) <= along_m <= view.place_of(site.main):
-                    self._listen(now, site, loop)
+        for site, loop in self._loops:
+            along_m = site.view.along(motion.front_m - self._offset_m)
+            if site.start_m(loop) <= along_m <= site.view.place_of(site.main):
+                self._listen(now, site, loop)
 
     def _listen(self, now: int, site: Site, loop: Loop) -> None:
         gap, due = self._heard.get(site.signal.id) or (self._compose(site, loop), now)

@@ -153,3 +153,27 @@ def test_an_engineering_error_is_named(keys, cause):
 def test_an_leu_event_names_what_exists(action, cause):
     with pytest.raises(InputError, match=cause):
         run(1, line(None), events=[{"at_s": 0, "leu": action}])
+
+
+@pytest.mark.parametrize("medium", MEDIA)
+def test_on_a_layout_infill_and_virtual_groups_follow_the_route_that_is_set(medium):
+    """The route into the siding is set late. Each track has a virtual group at the same place."""
+    keys = line(MEDIA[medium], "proceed", length_m=2500)
+    keys["layout"] = {
+        "sections": [
+            {"id": "West", "from_m": 0, "to_m": 1400},
+            {"id": "Toe", "from_m": 1400, "to_m": 1500},
+            {"id": "Main", "from_m": 1500, "to_m": 2500},
+            {"id": "Siding", "from_m": 1500, "to_m": 2200, "track": "side"},
+        ],
+        "points": [{"id": "P", "toe": "Toe", "normal": "Main", "reverse": "Siding"}],
+    }
+    keys["balise_groups"] += [
+        {"id": number, "at_m": 1600, "track": track, "virtual": True}
+        for number, track in ((5, "main"), (6, "side"))
+    ]
+    record = run(95, keys, events=[{"at_m": 600, "route": {"set": "S1-Siding"}}])
+    ends = (next(s["eoa_m"] for s in record.of("state") if s["true_m"] > m) for m in (700, 1300))
+    assert tuple(ends) == (1400, 2200)
+    assert [(e["group"], e["detected"]) for e in record.of("virtual_balise")] == [(6, True)]
+    assert record.outcome.verdict == "pass" and not record.of("brake", service=True)

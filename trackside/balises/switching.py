@@ -11,6 +11,7 @@ from trackside.infill.sites import Site, is_at, sites_of
 from trackside.line import BaliseGroup, Line
 from trackside.places import Country, Direction, Identity, Name
 from trackside.signalling import Signalling, WayAhead
+from trackside.ways import TrueWay, line_on
 
 
 class LeuFault(Signal, frozen=True, omit_defaults=True):
@@ -26,7 +27,7 @@ class SwitchedGroups:
     """Its owner takes over `handlers`."""
 
     def __init__(self, line: Line) -> None:
-        self._line = line
+        self._line = self.way = line  # on a layout, the second becomes the train's way
         self._signalling = Signalling(line)
         self._tracks: dict[Direction, Description] = {}
         self._passage: tuple[BaliseGroup, Direction] | None = None
@@ -34,6 +35,7 @@ class SwitchedGroups:
         self._failed: set[str | int] = set()  # names of signals, and identities of groups
         self.handlers: dict[type[Signal], Callable[..., None]] = {
             WayAhead: lambda now, way: self.follow(way),
+            TrueWay: self._on_way,
             LeuFault: self._on_fault,
         }
 
@@ -42,7 +44,7 @@ class SwitchedGroups:
 
     def track(self, direction: Direction) -> Description:
         if direction not in self._tracks:
-            self._tracks[direction] = Description(self._line, direction)
+            self._tracks[direction] = Description(self.way, direction)
         return self._tracks[direction]
 
     def end_passage(self) -> None:
@@ -64,6 +66,8 @@ class SwitchedGroups:
         """For a loop or a radio infill unit."""
         if site.signal.id in self._failed:
             return [DEFAULT_INFORMATION]
+        if site.main not in self.way.balise_groups:
+            return []
         direction = site.view.direction
         main = GroupMessage(self.track(direction), site.main)
         return main.as_infill(self._first_stop(direction), fits)
@@ -75,6 +79,10 @@ class SwitchedGroups:
     def _first_stop(self, direction: Direction) -> FirstStop:
         return lambda from_m: self._signalling.first_stop("passing", direction, from_m, -math.inf)
 
+    def _on_way(self, now: int, way: TrueWay) -> None:
+        self.way = line_on(self._line, way.sections)
+        self._signalling, self._tracks = Signalling(self.way), {}
+
     def _on_fault(self, now: int, fault: LeuFault) -> None:
         groups = [] if fault.group is None else self._line.groups_named(fault.group, fault.country)
         named = {fault.signal} if fault.signal else set(map(self._line.identity_of, groups))
@@ -83,7 +91,7 @@ class SwitchedGroups:
     def _has_failed(self, group: BaliseGroup) -> bool:
         if not self._failed:
             return False
-        for signal in (each for each in self._line.signals if each.id in self._failed):
+        for signal in (each for each in self.way.signals if each.id in self._failed):
             view = self.track(signal.direction).view
             sites = (site for site in sites_of(view) if site.signal == signal)
             if is_at(view, group, signal) or any(site.is_repeated_by(group) for site in sites):
