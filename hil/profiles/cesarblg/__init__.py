@@ -1,0 +1,1 @@
+"""The protocol between the EVC and the DMI of cesarBLG/ETCS. See docs/cesarblg.md."""
