@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from hil.record.outcome import Outcome
     from hil.scenario.model import Scenario
 
-_STATUS = {"pass": 0, "fail": 1, "rig_failed": 3, "interrupted": 130}
+STATUS = {"pass": 0, "fail": 1, "rig_failed": 3, "interrupted": 130}
 _MARKS = {True: "ok  ", False: "FAIL", None: "--  "}
 
 out_option = click.option(
@@ -107,7 +107,7 @@ def play(
         raise InputError(f"{place}: the results cannot be written: {error.strerror}") from None
     _print_verdict(outcome)
     click.echo(f"Report: {results / folder.REPORT}")
-    sys.exit(_STATUS.get(outcome.verdict, _STATUS.get(outcome.end.ending)))
+    sys.exit(STATUS.get(outcome.verdict, STATUS.get(outcome.end.ending)))
 
 
 def _print_verdict(outcome: "Outcome") -> None:
