@@ -1,8 +1,9 @@
 """The signals between the kernel, which owns the dialogue, and a DMI."""
 
 from enum import StrEnum
+from typing import Annotated
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from etcs.component import Signal
 from etcs.terms import Level, Mode
@@ -216,6 +217,12 @@ class Display(Signal, frozen=True, omit_defaults=True):
     level_valid: bool = True
     volume: int = MEDIAN_SETTING
     brightness: int = MEDIAN_SETTING
+
+
+class SetSpeed(Signal, frozen=True):
+    """Vehicle to kernel: the speed that its cruise control is set to, for the dial."""
+
+    kmh: Annotated[float, Meta(ge=0, le=600)] | None
 
 
 class DriverInput(Signal, frozen=True, omit_defaults=True):

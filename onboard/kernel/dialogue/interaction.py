@@ -1,10 +1,12 @@
 """The window that is open, and the driver's inputs to it."""
 
-from etcs.dmi import Button, DriverInput, Window, WindowName
+from etcs.dmi import Button, DriverInput, SetSpeed, Window, WindowName
 from etcs.signals import TrainDataChange
 from etcs.terms import Mode, modes
+from etcs.units import from_kmh
 from onboard.kernel.dialogue import forms, messages
-from onboard.kernel.dialogue.forms import FORMS, EntryError, train_with
+from onboard.kernel.dialogue.entries import EntryError
+from onboard.kernel.dialogue.forms import FORMS, train_with
 from onboard.kernel.dialogue.menus import MENUS
 from onboard.kernel.procedures import mission, train_data
 from onboard.kernel.state import OnBoard
@@ -76,6 +78,10 @@ def on_input(ob: OnBoard, pressed: DriverInput) -> None:
             dialogue.error = ""
         except EntryError as error:
             dialogue.error = str(error)
+
+
+def on_set_speed(ob: OnBoard, setting: SetSpeed) -> None:
+    ob.presentation.set_speed = None if setting.kmh is None else from_kmh(setting.kmh)
 
 
 def on_train_data_change(ob: OnBoard, change: TrainDataChange) -> None:
