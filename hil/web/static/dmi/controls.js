@@ -26,14 +26,18 @@ export class Controls {
     root.addEventListener("focusout", () => typeof this.#held?.by === "string" && this.#drop());
     root.addEventListener("contextmenu", (event) => this.#held && event.preventDefault());
     // Assistive technology clicks without a pointer.
-    root.addEventListener("click", (event) => event.detail || event.pointerType || this.#activate(buttonOf(event)));
+    root.addEventListener(
+      "click",
+      (event) => event.detail || event.pointerType || this.#activate(buttonOf(event)),
+    );
   }
 
   #onPointerDown(event) {
     if (event.button !== 0 || this.#host.isLocked()) return;
     event.preventDefault();
     this.#root.focus({ preventScroll: true, focusVisible: false });
-    if (this.#press(buttonOf(event), event.pointerId)) this.#root.setPointerCapture(event.pointerId);
+    if (this.#press(buttonOf(event), event.pointerId))
+      this.#root.setPointerCapture(event.pointerId);
   }
 
   #onPointerMove({ pointerId, clientX: x, clientY: y }) {
@@ -57,7 +61,8 @@ export class Controls {
       const all = [...this.#root.querySelectorAll("[role=button]")];
       const element = focused ?? all.find((each) => controlOf(each).keys?.includes(key));
       if (!element) return;
-      if (typeof this.#held?.by === "string" && this.#held.by !== event.code) this.#release(this.#held.by);
+      if (typeof this.#held?.by === "string" && this.#held.by !== event.code)
+        this.#release(this.#held.by);
       if (!event.repeat) this.#press(element, event.code);
     }
     event.preventDefault();
@@ -94,7 +99,10 @@ export class Controls {
     if (controlOf(held.element).type !== "delay") return;
     this.#timer = setInterval(() => {
       const elapsed = performance.now() - held.since;
-      held.element.classList.toggle("pressed", elapsed >= DELAY_MS || Math.round(elapsed / TOGGLE_MS) % 2 === 0);
+      held.element.classList.toggle(
+        "pressed",
+        elapsed >= DELAY_MS || Math.round(elapsed / TOGGLE_MS) % 2 === 0,
+      );
     }, TOGGLE_MS);
   }
 

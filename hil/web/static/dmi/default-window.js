@@ -2,21 +2,44 @@
 
 import { dial } from "./dial.js";
 import { BLACK, DARK_GREY, GREY, YELLOW } from "./drawing.js";
-import { box, button, centre, fieldBorder, filledButton, flashingFrame, fontSize } from "./drawing.js";
+import {
+  box,
+  button,
+  centre,
+  fieldBorder,
+  filledButton,
+  flashingFrame,
+  fontSize,
+} from "./drawing.js";
 import { lines, sensitive, sunken, text } from "./drawing.js";
 import { clock, messages } from "./messages.js";
 import { planningArea } from "./planning.js";
 import { group, node, part } from "./svg.js";
-import { conditionSymbol, icon, levelAnnouncement, levelSymbol, modeRequest, modeSymbol, symbol } from "./symbols.js";
+import {
+  conditionSymbol,
+  icon,
+  levelAnnouncement,
+  levelSymbol,
+  modeRequest,
+  modeSymbol,
+  symbol,
+} from "./symbols.js";
 import { targetInformation } from "./target.js";
 
 // 6.3
 const A4 = [0, 275, 54, 25];
 const [B3, B4, B5, B6, B7] = [140, 176, 212, 62, 290].map((x) => [x, 256, 36, 36]);
-const [C1, C2_TO_C4] = [[165, 300, 58, 50], [54, 300, 111, 50]];
+const [C1, C2_TO_C4] = [
+  [165, 300, 58, 50],
+  [54, 300, 111, 50],
+];
 const [C5, C6, C7] = [223, 260, 297].map((x) => [x, 300, 37, 50]);
 const [C8, C9, E1, ...E2_TO_E4] = [300, 325, 350, 375, 400, 425].map((y) => [0, y, 54, 25]);
-const [G11, G12, G13] = [[334, 400, 63, 50], [397, 400, 120, 50], [517, 400, 63, 50]];
+const [G11, G12, G13] = [
+  [334, 400, 63, 50],
+  [397, 400, 120, 50],
+  [517, 400, 63, 50],
+];
 
 // 8.1.1.4
 const borders = (...areas) => group({ key: "borders" }, areas.map(sunken));
@@ -42,7 +65,10 @@ function conditions(display, view) {
   const waiting = wanted.filter((code) => !view.conditions.includes(code));
   view.conditions = view.conditions.map((code) => (wanted.includes(code) ? code : waiting.shift()));
   const areas = [B3, B4, B5];
-  return part("conditions", view.conditions.map((code, index) => conditionSymbol(code, ...centre(areas[index]))));
+  return part(
+    "conditions",
+    view.conditions.map((code, index) => conditionSymbol(code, ...centre(areas[index]))),
+  );
 }
 
 /** 8.2.3.6 */
@@ -52,7 +78,9 @@ function tunnel(display, offer) {
   const metres = display.tunnel_stopping_distance_m;
   return part(
     "tunnel",
-    code ? conditionSymbol(code, 72.5, 325) : toggle.enabled && symbol("tunnelToggle", ...centre(C2_TO_C4)),
+    code
+      ? conditionSymbol(code, 72.5, 325)
+      : toggle.enabled && symbol("tunnelToggle", ...centre(C2_TO_C4)),
     metres != null && text(155, 325, Math.round(metres), { anchor: "end" }),
     toggle.enabled && sensitive(C2_TO_C4, toggle),
   );
@@ -63,7 +91,11 @@ function request({ acknowledgement: subject = "", announced_level }, acknowledge
   const shown = subject.startsWith("level ")
     ? levelAnnouncement(subject.slice("level ".length), ...centre(C1), YELLOW)
     : modeRequest(subject, ...centre(C1));
-  if (!shown) return part("request", announced_level && levelAnnouncement(announced_level, ...centre(C1), GREY));
+  if (!shown)
+    return part(
+      "request",
+      announced_level && levelAnnouncement(announced_level, ...centre(C1), GREY),
+    );
   const control = { ...acknowledge, type: subject === "SR" ? "delay" : "up" }; // 8.2.3.1.4
   return part("request", shown, sensitive(C1, control, flashingFrame(C1)));
 }
@@ -71,7 +103,8 @@ function request({ acknowledgement: subject = "", announced_level }, acknowledge
 function statusSymbols(display) {
   const { mode, level, radio } = display;
   const isNational = level === "NTC" && ["SN", "NL"].includes(mode);
-  const status = (isShown, shape, area, name) => isShown && symbol(shape, ...centre(area), { name });
+  const status = (isShown, shape, area, name) =>
+    isShown && symbol(shape, ...centre(area), { name });
   return part(
     "status",
     modeSymbol(mode, ...centre(B7)),
@@ -79,7 +112,12 @@ function statusSymbols(display) {
     status(display.slippery_rail, "slippery", A4, "Slippery rail"),
     status(display.reversing_permitted, "reversingPermitted", C6, "Reversing permitted"),
     status(display.override_active, "override", C7, "Override active"),
-    status(display.brake_commanded || display.acknowledgement === "brake", "brake", C9, "Brake intervention"),
+    status(
+      display.brake_commanded || display.acknowledgement === "brake",
+      "brake",
+      C9,
+      "Brake intervention",
+    ),
     status(radio === "up", "radioUp", E1, "Radio connection up"),
     status(radio === "lost", "radioLost", E1, "Radio connection lost"),
   );
@@ -98,7 +136,8 @@ export function leftHalf(display, view, offer) {
     tunnel(display, offer),
     request(display, acknowledge),
     messages(display, view, acknowledge),
-    display.acknowledgement === "brake" && sensitive([0, 300, 54, 75], acknowledge, flashingFrame(C9)),
+    display.acknowledgement === "brake" &&
+      sensitive([0, 300, 54, 75], acknowledge, flashingFrame(C9)),
     toggle.enabled && sensitive([0, 0, 334, 300], toggle),
   );
 }
@@ -117,9 +156,14 @@ function trackAheadFree(control) {
 
 /** 8.4.4 */
 function geographicalPosition(metres, toggle) {
-  if (metres == null) return toggle.enabled && sensitive(G12, toggle, symbol("geographical", ...centre(G12)));
+  if (metres == null)
+    return toggle.enabled && sensitive(G12, toggle, symbol("geographical", ...centre(G12)));
   const whole = Math.round(Math.abs(metres));
-  const rest = node("tspan", { "font-size": fontSize(10) }, ` ${`${whole % 1000}`.padStart(3, "0")}`);
+  const rest = node(
+    "tspan",
+    { "font-size": fontSize(10) },
+    ` ${`${whole % 1000}`.padStart(3, "0")}`,
+  );
   const kilometres = `${metres < 0 ? "-" : ""}${Math.floor(whole / 1000)}`;
   const shown = text(...centre(G12), [kilometres, rest], { fill: BLACK, anchor: "middle" });
   return sensitive(G12, toggle, box(G12, GREY), shown);
@@ -136,7 +180,9 @@ export function rightHalf(display, view, offer) {
     geographicalPosition(display.geographical_position_m, position),
     part("time", text(...centre(G13), clock(display.time_s), { height: 10, anchor: "middle" })),
     MENUS.map(([id, name, key, label], index) => {
-      const face = label ? (x, y, fill) => lines(x, y, label, { fill, anchor: "middle" }) : icon("settings");
+      const face = label
+        ? (x, y, fill) => lines(x, y, label, { fill, anchor: "middle" })
+        : icon("settings");
       return button([580, 50 * index, 60, 50], offer(id, name, { keys: [key] }), face);
     }),
   );

@@ -1,6 +1,16 @@
 // Area B: the speed dial, its pointer, the circular speed gauge and the hooks (8.2.1).
 
-import { BACKGROUND, BLACK, DARK_GREY, GREY, MEDIUM_GREY, ORANGE, RED, WHITE, YELLOW } from "./drawing.js";
+import {
+  BACKGROUND,
+  BLACK,
+  DARK_GREY,
+  GREY,
+  MEDIUM_GREY,
+  ORANGE,
+  RED,
+  WHITE,
+  YELLOW,
+} from "./drawing.js";
 import { text, toKmh } from "./drawing.js";
 import { at, group, node, part } from "./svg.js";
 
@@ -47,7 +57,10 @@ function face(range) {
     // The number's box touches the end of its line.
     const [across, down] = point(angle, 1).map(Math.abs);
     const height = range === 250 ? 13.5 : 16; // three digits must fit between its lines
-    const reach = Math.min((`${kmh}`.length * 0.38 * height + 0.5) / across, (height / 2 + 1.5) / down);
+    const reach = Math.min(
+      (`${kmh}`.length * 0.38 * height + 0.5) / across,
+      (height / 2 + 1.5) / down,
+    );
     const style = { height, fill: WHITE, anchor: "middle", bold: true };
     marks.push(text(...point(angle, 100 - reach), kmh, style));
   }
@@ -75,7 +88,10 @@ function pointer(display) {
   const transform = `rotate(${angleOf(kmh, display.dial_kmh)})`;
   return [
     part("pointer", node("path", { d: needle, fill, transform }), node("circle", { r: 25, fill })),
-    part("speed", [...digits].map((digit, index) => text(places[index], 0, digit, style))),
+    part(
+      "speed",
+      [...digits].map((digit, index) => text(places[index], 0, digit, style)),
+    ),
   ];
 }
 

@@ -31,7 +31,12 @@ const LOST = node(
   box(SCREEN, BLACK),
   box([6, 6, 628, 468], "none", { stroke: RED, "stroke-width": 12 }),
   symbol("failure", 320, 190, { scale: 3 }),
-  text(320, 290, "No connection to the EVC", { height: 22, fill: WHITE, anchor: "middle", bold: true }),
+  text(320, 290, "No connection to the EVC", {
+    height: 22,
+    fill: WHITE,
+    anchor: "middle",
+    bold: true,
+  }),
 );
 
 /** Why the screen is dark, if it is. */
@@ -66,7 +71,9 @@ export class Dmi {
   show(json) {
     const before = this.#display;
     const given = Object.entries(json ?? {}).filter(([, value]) => value !== null);
-    const display = (this.#display = json ? { ...DISPLAY_DEFAULTS, ...Object.fromEntries(given) } : null);
+    const display = (this.#display = json
+      ? { ...DISPLAY_DEFAULTS, ...Object.fromEntries(given) }
+      : null);
     if (display?.window.name !== before?.window.name) this.#open(display?.window);
     if (this.#view.entry) this.#view.entry.window = display.window;
     this.#sounds.volume = this.muted || !display || darkness(display) ? 0 : display.volume;
@@ -78,7 +85,11 @@ export class Dmi {
     const { kind, fields } = WINDOWS[window?.name] ?? {};
     const entered = { entry: fields, full_entry: fields, validation: [VALIDATED] }[kind];
     const acceptedBefore = this.#view.entry?.accepted ?? new Set();
-    Object.assign(this.#view, { page: 0, acceptedBefore, entry: entered && new Entry(entered, window) });
+    Object.assign(this.#view, {
+      page: 0,
+      acceptedBefore,
+      entry: entered && new Entry(entered, window),
+    });
   }
 
   /** The control for one of the kernel's buttons, enabled while the kernel offers it. */
@@ -92,7 +103,12 @@ export class Dmi {
   #picture(display) {
     if (!display) return LOST;
     const reason = darkness(display);
-    if (reason) return part("dark", box(SCREEN, BLACK), text(320, 240, reason, { fill: MEDIUM_GREY, anchor: "middle" }));
+    if (reason)
+      return part(
+        "dark",
+        box(SCREEN, BLACK),
+        text(320, 240, reason, { fill: MEDIUM_GREY, anchor: "middle" }),
+      );
     const layout = WINDOWS[display.window.name];
     const [view, offer] = [this.#view, this.#offer];
     return at(

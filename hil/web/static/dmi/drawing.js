@@ -34,7 +34,11 @@ export const centre = ([x, y, width, height]) => [x + width / 2, y + height / 2]
 export function text(x, y, content, { height = 12, fill = GREY, anchor, bold } = {}) {
   const attributes = { x, y: y + height / 2, fill, "font-size": fontSize(height) };
   const style = { "text-anchor": anchor, "font-weight": bold ? "bold" : undefined };
-  return node("text", { ...attributes, ...style }, typeof content === "number" ? `${content}` : content);
+  return node(
+    "text",
+    { ...attributes, ...style },
+    typeof content === "number" ? `${content}` : content,
+  );
 }
 
 export function lines(x, y, contents, style) {

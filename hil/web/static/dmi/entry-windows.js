@@ -1,7 +1,18 @@
 // Data entry and validation windows (10.3, 10.4).
 
 import { BLACK, DARK_GREY, GREY, MEDIUM_GREY, RED, WHITE } from "./drawing.js";
-import { box, button, fieldBorder, filledButton, lines, litBorder, sensitive, text, widthOf, wrap } from "./drawing.js";
+import {
+  box,
+  button,
+  fieldBorder,
+  filledButton,
+  lines,
+  litBorder,
+  sensitive,
+  text,
+  widthOf,
+  wrap,
+} from "./drawing.js";
 import { FIELDS_ON_A_PAGE, keysOf, proposed } from "./entry.js";
 import { keyboard } from "./keyboards.js";
 import { part } from "./svg.js";
@@ -18,7 +29,12 @@ function dataArea(area, entry, field, onAccepted) {
     return [box(area, DARK_GREY), lines(x + 10, y + 25, rows, { fill })];
   }
   const enabled = Boolean(value) && !entry.isOutOfRange;
-  const control = { name: "Enter", enabled, keys: ["Enter"], action: () => entry.accept() && onAccepted?.() };
+  const control = {
+    name: "Enter",
+    enabled,
+    keys: ["Enter"],
+    action: () => entry.accept() && onAccepted?.(),
+  };
   const cursorX = Math.min(x + 11 + widthOf(rows.at(-1)), x + width - 10);
   const cursor = box([cursorX, y + 23 + 10 * rows.length, 9, 1.5], BLACK, { class: "flashing" });
   return sensitive(
@@ -34,7 +50,11 @@ function dataArea(area, entry, field, onAccepted) {
 function inputField(entry, field, index) {
   const y = 50 * (index % FIELDS_ON_A_PAGE);
   const whole = [334, y, 306, 50];
-  const control = { name: field.label, enabled: !entry.isOutOfRange, action: () => entry.select(index) };
+  const control = {
+    name: field.label,
+    enabled: !entry.isOutOfRange,
+    action: () => entry.select(index),
+  };
   return part(
     field.name,
     box(whole, DARK_GREY),
@@ -57,7 +77,14 @@ function echoes(fields, valueOf, accepted, refused) {
 
 /** Why the kernel has refused the entry. */
 const refusal = (x, y, { error }) =>
-  error && part("refusal", lines(x, y, wrap(error.replace(/^\w+: e/, "E"), 290).slice(0, 3), { fill: RED, anchor: "middle" }));
+  error &&
+  part(
+    "refusal",
+    lines(x, y, wrap(error.replace(/^\w+: e/, "E"), 290).slice(0, 3), {
+      fill: RED,
+      anchor: "middle",
+    }),
+  );
 
 export function halfEntry(layout, { entry }, offer) {
   const send = () => offer("enter").action(entry.entered);
@@ -69,7 +96,10 @@ export function halfEntry(layout, { entry }, offer) {
     refusal(487, 150, entry.window),
     keyboard(entry),
     closeButton(offer),
-    number.enabled && button([476, 400, 82, 50], number, (x, y) => text(x, y, "TRN", { height: 10, anchor: "middle" })),
+    number.enabled &&
+      button([476, 400, 82, 50], number, (x, y) =>
+        text(x, y, "TRN", { height: 10, anchor: "middle" }),
+      ),
     settings.enabled && button([558, 400, 82, 50], settings, icon("settings")),
   ];
 }
@@ -81,8 +111,17 @@ export function fullEntry(layout, { entry }, offer) {
   const complete = { name: "Yes", enabled: entry.isComplete, keys: ["y"], action: send };
   return [
     title(layout.title, { isFull: true, page, pages }),
-    fields.map((field, index) => Math.floor(index / FIELDS_ON_A_PAGE) === page && inputField(entry, field, index)),
-    layout.echoes && echoes(fields, (field) => entry.valueOf(field), entry.accepted, entry.isOutOfRange && entry.field),
+    fields.map(
+      (field, index) =>
+        Math.floor(index / FIELDS_ON_A_PAGE) === page && inputField(entry, field, index),
+    ),
+    layout.echoes &&
+      echoes(
+        fields,
+        (field) => entry.valueOf(field),
+        entry.accepted,
+        entry.isOutOfRange && entry.field,
+      ),
     refusal(167, 315, entry.window),
     keyboard(entry),
     text(167, 375, `${layout.title} entry complete?`, { anchor: "middle" }),

@@ -11,7 +11,8 @@ export function proposed(field, window) {
   const values = window.fields ?? {};
   const keys = keysOf(field, window);
   if (!keys) return values[field.name] ?? "";
-  const holds = ({ fields }) => fields && Object.keys(fields).every((name) => values[name] === fields[name]);
+  const holds = ({ fields }) =>
+    fields && Object.keys(fields).every((name) => values[name] === fields[name]);
   return keys.find(holds)?.label ?? "";
 }
 
@@ -39,7 +40,9 @@ export class Entry {
   }
 
   get isComplete() {
-    return this.typed === null && !this.isOutOfRange && this.fields.every((each) => this.valueOf(each));
+    return (
+      this.typed === null && !this.isOutOfRange && this.fields.every((each) => this.valueOf(each))
+    );
   }
 
   /** As the fields of a DriverInput. */
@@ -74,7 +77,8 @@ export class Entry {
   /** The same key again within two seconds gives its next character. */
   press(characters) {
     const { key, at, turn } = this.#lastKey;
-    const isAgain = key === characters && characters.length > 1 && performance.now() - at < SAME_KEY_MS;
+    const isAgain =
+      key === characters && characters.length > 1 && performance.now() - at < SAME_KEY_MS;
     const before = isAgain ? this.typed.slice(0, -1) : (this.typed ?? "");
     if (before.length >= this.field.longest) return;
     const next = isAgain ? (turn + 1) % characters.length : 0;
@@ -94,7 +98,8 @@ export class Entry {
     const value = field.allowed ? `${Number(typed)}` : typed;
     this.#values.set(field, value);
     this.#show(null);
-    this.isOutOfRange = Boolean(field.allowed) && (value < least || value > most || (value - least) % step !== 0);
+    this.isOutOfRange =
+      Boolean(field.allowed) && (value < least || value > most || (value - least) % step !== 0);
     if (this.isOutOfRange) return false;
     this.accepted.add(field.name);
     this.select(this.selected + 1);

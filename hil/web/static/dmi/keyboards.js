@@ -16,9 +16,19 @@ function characterKeys(entry) {
     const control = { name: `${digit}`, type: "down", action: () => entry.press(digit + letters) };
     return button(place(digit || 11), control, face);
   });
-  const erase = { name: "Delete", type: "repeat", keys: ["Backspace"], action: () => entry.erase() };
+  const erase = {
+    name: "Delete",
+    type: "repeat",
+    keys: ["Backspace"],
+    action: () => entry.erase(),
+  };
   const dot = (x, y, fill) => text(x, y, ".", { height: 16, fill, anchor: "middle", bold: true });
-  return [digits.slice(1), button(place(10), erase, "Del"), digits[0], button(place(12), { name: ".", enabled: false }, dot)];
+  return [
+    digits.slice(1),
+    button(place(10), erase, "Del"),
+    digits[0],
+    button(place(12), { name: ".", enabled: false }, dot),
+  ];
 }
 
 function dedicatedKeys(entry, keys) {
@@ -28,7 +38,12 @@ function dedicatedKeys(entry, keys) {
   const more = { name: "More", action: () => (entry.keyPage = (entry.keyPage + 1) % pages) };
   return [
     shown.map(({ label, fields }, index) => {
-      const control = { name: label, type: "down", enabled: Boolean(fields), action: () => entry.choose(label) };
+      const control = {
+        name: label,
+        type: "down",
+        enabled: Boolean(fields),
+        action: () => entry.choose(label),
+      };
       return button(place(first + index), control);
     }),
     pages > 1 && button(place(12), more, icon("more")),
@@ -44,7 +59,9 @@ export function keyboard(entry) {
 export function type(entry, character) {
   const keys = keysOf(entry.field, entry.window)?.filter((each) => each.fields);
   if (!keys) {
-    const isTaken = (entry.field.keyboard === "alphanumeric" ? /^[0-9a-z]$/i : /^[0-9]$/).test(character);
+    const isTaken = (entry.field.keyboard === "alphanumeric" ? /^[0-9a-z]$/i : /^[0-9]$/).test(
+      character,
+    );
     if (isTaken) entry.press(character);
     return isTaken;
   }

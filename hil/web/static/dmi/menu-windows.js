@@ -17,10 +17,17 @@ export function menu(layout, view, offer, { mode, window }) {
   const buttons = layout.buttons.filter((each) => each.button !== hidden);
   return [
     title(layout.title),
-    window.waiting && group({ class: "waiting", key: "waiting" }, symbol("hourGlass", 386, 12, { name: "Waiting" })),
+    window.waiting &&
+      group(
+        { class: "waiting", key: "waiting" },
+        symbol("hourGlass", 386, 12, { name: "Waiting" }),
+      ),
     buttons.map(({ button: id, label, place, is_delayed }) => {
       const area = [334 + 153 * ((place - 1) % 2), 50 * Math.ceil(place / 2), 153, 50];
-      const control = offer(id, label, { type: is_delayed ? "delay" : "up", keys: [`${place % 10}`] });
+      const control = offer(id, label, {
+        type: is_delayed ? "delay" : "up",
+        keys: [`${place % 10}`],
+      });
       return button(area, control, WITH_SYMBOLS.includes(id) ? icon(id) : label);
     }),
     closeButton(offer),
@@ -47,7 +54,10 @@ export function dataView(layout, view, offer, { window }) {
   const page = Math.min(view.page, pages.length - 1);
   return [
     title(layout.title, { page, pages: pages.length }),
-    part("items", pages[page].map(([label, data], index) => item(538, 68 + 24 * index, label, data, GREY))),
+    part(
+      "items",
+      pages[page].map(([label, data], index) => item(538, 68 + 24 * index, label, data, GREY)),
+    ),
     closeButton(offer),
     pageButtons(page, pages.length, (to) => (view.page = to)),
   ];

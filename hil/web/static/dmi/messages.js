@@ -35,16 +35,27 @@ export function messages(display, view, acknowledge) {
   }
   const { rows, first } = view.texts;
   const scroll = (name, y, step, enabled) => {
-    const control = { name: `Scroll ${name}`, type: "repeat", enabled, action: () => (view.texts.first += step) };
-    return button([288, y, 46, 50], { ...control, keys: [step < 0 ? "PageUp" : "PageDown"] }, icon(name));
+    const control = {
+      name: `Scroll ${name}`,
+      type: "repeat",
+      enabled,
+      action: () => (view.texts.first += step),
+    };
+    return button(
+      [288, y, 46, 50],
+      { ...control, keys: [step < 0 ? "PageUp" : "PageDown"] },
+      icon(name),
+    );
   };
   return [
     part(
       "messages",
-      rows.slice(first, first + ROWS).map(({ row, bold, time }, index) => [
-        time && text(AREA[0] + 3, 360 + 20 * index, time, { height: 10, fill: WHITE }),
-        text(AREA[0] + INDENT, 360 + 20 * index, row, { fill: WHITE, bold }),
-      ]),
+      rows
+        .slice(first, first + ROWS)
+        .map(({ row, bold, time }, index) => [
+          time && text(AREA[0] + 3, 360 + 20 * index, time, { height: 10, fill: WHITE }),
+          text(AREA[0] + INDENT, 360 + 20 * index, row, { fill: WHITE, bold }),
+        ]),
     ),
     display.acknowledgement === "text" && sensitive(AREA, acknowledge, flashingFrame(AREA)),
     scroll("up", 350, -1, first > 0),

@@ -1,6 +1,15 @@
 // Area D: the planning information (8.3).
 
-import { BLACK, DARK_GREY, GREY, MEDIUM_GREY, PASP_DARK, PASP_LIGHT, WHITE, YELLOW } from "./drawing.js";
+import {
+  BLACK,
+  DARK_GREY,
+  GREY,
+  MEDIUM_GREY,
+  PASP_DARK,
+  PASP_LIGHT,
+  WHITE,
+  YELLOW,
+} from "./drawing.js";
 import { box, sensitive, text, toKmh } from "./drawing.js";
 import { at, group, part } from "./svg.js";
 import { conditionSymbol, symbol } from "./symbols.js";
@@ -9,7 +18,17 @@ const [SHORTEST, LONGEST] = [1000, 32000];
 const [TOP, BOTTOM] = [15, 284];
 const [D5, D7, D7_WIDTH] = [115, 147, 93];
 // Tables 16 and 17: each line's share of the range, and its place.
-const LINES = [[0, 283], [1 / 40, 250], [2 / 40, 206], [3 / 40, 182], [4 / 40, 164], [1 / 8, 150], [1 / 4, 107], [1 / 2, 64], [1, 21]];
+const LINES = [
+  [0, 283],
+  [1 / 40, 250],
+  [2 / 40, 206],
+  [3 / 40, 182],
+  [4 / 40, 164],
+  [1 / 8, 150],
+  [1 / 4, 107],
+  [1 / 2, 64],
+  [1, 21],
+];
 
 /** Linear up to the second line, then logarithmic. */
 function heightOf(metres, range) {
@@ -35,7 +54,12 @@ function speedChanges(planning, supervision, y) {
     const isIncrease = speed_mps > (all[index - 1]?.speed_mps ?? planning.ceiling_mps);
     const safe = isIncrease ? planning.min_safe_m : planning.max_safe_m;
     const isMarked = !isIncrease && Math.abs(at_m - marked) <= 1;
-    return { speed_mps, isIncrease, isMarked, y: y(at_m - (speed_mps ? safe : planning.estimated_m)) };
+    return {
+      speed_mps,
+      isIncrease,
+      isMarked,
+      y: y(at_m - (speed_mps ? safe : planning.estimated_m)),
+    };
   });
 }
 
@@ -45,7 +69,8 @@ function speedProfile(changes, ceiling) {
   let [bottom, quarters, decreases] = [BOTTOM, 4, 0];
   const reach = (y) => {
     const top = Math.max(y, TOP);
-    if (top < bottom) blocks.push(box([D7, top, (D7_WIDTH * quarters) / 4, bottom - top], PASP_LIGHT));
+    if (top < bottom)
+      blocks.push(box([D7, top, (D7_WIDTH * quarters) / 4, bottom - top], PASP_LIGHT));
     bottom = Math.min(top, bottom);
   };
   for (const { speed_mps, isIncrease, y } of changes) {
@@ -65,15 +90,17 @@ function discontinuities(changes) {
   const shown = changes.filter((change) => change.y >= TOP).reverse();
   return part(
     "speed-changes",
-    shown.sort((one, other) => rank(one) - rank(other)).map(({ speed_mps, isIncrease, isMarked, y }) => {
-      const color = isMarked ? YELLOW : GREY;
-      return at(
-        D7,
-        y,
-        symbol(isIncrease ? "increase" : "decrease", 0, isIncrease ? -10 : 8, { color }),
-        text(11, isIncrease ? -5 : 6, Math.round(toKmh(speed_mps)), { height: 10, fill: color }),
-      );
-    }),
+    shown
+      .sort((one, other) => rank(one) - rank(other))
+      .map(({ speed_mps, isIncrease, isMarked, y }) => {
+        const color = isMarked ? YELLOW : GREY;
+        return at(
+          D7,
+          y,
+          symbol(isIncrease ? "increase" : "decrease", 0, isIncrease ? -10 : 8, { color }),
+          text(11, isIncrease ? -5 : 6, Math.round(toKmh(speed_mps)), { height: 10, fill: color }),
+        );
+      }),
   );
 }
 
@@ -85,9 +112,11 @@ function gradientProfile({ gradients = [], estimated_m }, y) {
     const height = bottom - top;
     if (height <= 0) return null;
     const [fill, edge, ink] = permille < 0 ? [DARK_GREY, GREY, WHITE] : [GREY, WHITE, BLACK];
-    const write = (where, what) => text(D5 + 9, where, what, { height: 10, fill: ink, anchor: "middle" });
+    const write = (where, what) =>
+      text(D5 + 9, where, what, { height: 10, fill: ink, anchor: "middle" });
     const sign = permille < 0 ? "\u2212" : "+";
-    const signs = permille === 0 || height < 12 ? [] : height < 24 ? [top + height / 2] : [top + 7, bottom - 7];
+    const signs =
+      permille === 0 || height < 12 ? [] : height < 24 ? [top + height / 2] : [top + 7, bottom - 7];
     return group(
       {},
       box([D5, top, 18, height], edge),
@@ -112,7 +141,11 @@ function announcements(all, y) {
 function zoom(view) {
   const step = (name, shape, top, y, factor, enabled, keys) => {
     const control = { name, enabled, keys, action: () => (view.range *= factor) };
-    return sensitive([0, top, 40, 30], control, symbol(shape, 20, y, { color: enabled ? GREY : DARK_GREY }));
+    return sensitive(
+      [0, top, 40, 30],
+      control,
+      symbol(shape, 20, y, { color: enabled ? GREY : DARK_GREY }),
+    );
   };
   return [
     step("Scale up", "scaleUp", 270, 292.5, 0.5, view.range > SHORTEST, ["+", "="]),

@@ -2,9 +2,24 @@
 
 const TUNES = {
   click: [[1800, 0.015]],
-  info: [[880, 0.12], [1175, 0.28]],
-  overspeed: [[1320, 0.13], [0, 0.04], [1320, 0.13], [0, 0.04], [990, 0.3]],
-  warning: [[1480, 0.16], [1110, 0.16], [1480, 0.16], [1110, 0.16], [0, 0.12]],
+  info: [
+    [880, 0.12],
+    [1175, 0.28],
+  ],
+  overspeed: [
+    [1320, 0.13],
+    [0, 0.04],
+    [1320, 0.13],
+    [0, 0.04],
+    [990, 0.3],
+  ],
+  warning: [
+    [1480, 0.16],
+    [1110, 0.16],
+    [1480, 0.16],
+    [1110, 0.16],
+    [0, 0.12],
+  ],
 };
 const RATE = 22050;
 let context = null;
@@ -34,7 +49,9 @@ export class Sounds {
     context ??= new AudioContext();
     context.resume();
     const source = new AudioBufferSourceNode(context, { buffer: synthesise(TUNES[name]), loop });
-    source.connect(new GainNode(context, { gain: (this.volume / 5) ** 2 })).connect(context.destination);
+    source
+      .connect(new GainNode(context, { gain: (this.volume / 5) ** 2 }))
+      .connect(context.destination);
     source.start();
     return source;
   }

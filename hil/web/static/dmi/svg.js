@@ -27,7 +27,8 @@ export function patch(element, tree) {
     if (tree.attributes[name] === undefined) element.removeAttribute(name);
   }
   for (const [name, value] of Object.entries(tree.attributes)) {
-    if (value !== undefined && value !== before?.attributes[name]) element.setAttribute(name, value);
+    if (value !== undefined && value !== before?.attributes[name])
+      element.setAttribute(name, value);
   }
   const spare = [...element.childNodes];
   const wanted = tree.children.map((child) => {

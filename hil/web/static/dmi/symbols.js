@@ -69,7 +69,8 @@ export function modeRequest(mode, x, y) {
   return MODES[mode] && symbol(mode === "TR" ? "signal" : MODES[mode], x, y, style);
 }
 
-export const levelSymbol = (name, x, y) => centred(level(name), WIDE, x, y, GREY, `In level ${name}`);
+export const levelSymbol = (name, x, y) =>
+  centred(level(name), WIDE, x, y, GREY, `In level ${name}`);
 
 export const levelAnnouncement = (name, x, y, color) =>
   centred(level(name, true), WIDE, x, y, color, `Level ${name} announced`);

@@ -12,7 +12,8 @@ const SCALE = group(
 );
 
 function bar(metres) {
-  const height = metres <= 100 ? 0.335 * metres : 33.5 + 152.5 * Math.log10(Math.min(metres, 1000) / 100);
+  const height =
+    metres <= 100 ? 0.335 * metres : 33.5 + 152.5 * Math.log10(Math.min(metres, 1000) / 100);
   return at(0, 84, SCALE, part("target-bar", box([29, 186 - height, 10, height], GREY)));
 }
 
@@ -33,12 +34,19 @@ export function targetInformation({ mode, toggled_on, supervision = {}, ...displ
     "target",
     metres != null && ["FS", "RV"].includes(mode) && bar(metres),
     metres != null &&
-      part("target-distance", text(44, 69, Math.min(Math.round(metres / 10) * 10, 99990), { height: 10, anchor: "end" })),
+      part(
+        "target-distance",
+        text(44, 69, Math.min(Math.round(metres / 10) * 10, 99990), { height: 10, anchor: "end" }),
+      ),
     isShown && time_to_indication_s != null && timeToIndication(time_to_indication_s),
     (isShown || mode === "LS") &&
       release_mps != null &&
       part("release-speed", text(80, 274, Math.floor(toKmh(release_mps)), releaseStyle)),
     display.lssma_mps != null &&
-      part("lssma", symbol("lssma", 27, 27), text(27, 27, Math.round(toKmh(display.lssma_mps)), { anchor: "middle" })),
+      part(
+        "lssma",
+        symbol("lssma", 27, 27),
+        text(27, 27, Math.round(toKmh(display.lssma_mps)), { anchor: "middle" }),
+      ),
   );
 }

@@ -6,7 +6,8 @@ import { icon } from "./symbols.js";
 
 export function title(words, { isFull = false, page = 0, pages = 1 } = {}) {
   const whole = pages > 1 ? `${words} (${page + 1}/${pages})` : words;
-  if (isFull) return part("title", box([0, 0, 334, 24], BLACK), text(331, 12, whole, { anchor: "end" }));
+  if (isFull)
+    return part("title", box([0, 0, 334, 24], BLACK), text(331, 12, whole, { anchor: "end" }));
   return part("title", box([334, 0, 306, 24], BLACK), text(337, 12, whole));
 }
 
@@ -15,10 +16,20 @@ export const closeButton = (offer) =>
 
 export function pageButtons(page, pages, turnTo, enabled = true) {
   const turn = (name, x, to, key) => {
-    const control = { name, enabled: enabled && to >= 0 && to < pages, keys: [key], action: () => turnTo(to) };
+    const control = {
+      name,
+      enabled: enabled && to >= 0 && to < pages,
+      keys: [key],
+      action: () => turnTo(to),
+    };
     return button([x, 400, 82, 50], control, icon(name.toLowerCase()));
   };
-  return pages > 1 && [turn("Previous", 416, page - 1, "ArrowLeft"), turn("Next", 498, page + 1, "ArrowRight")];
+  return (
+    pages > 1 && [
+      turn("Previous", 416, page - 1, "ArrowLeft"),
+      turn("Next", 498, page + 1, "ArrowRight"),
+    ]
+  );
 }
 
 /** Typed data has lines of eight characters, and a line of more than five has two groups. */
