@@ -7,23 +7,20 @@ partial:  # section: what is missing
   "3.12.1": The train is not told a platform's side or a traction system's country.
   "3.13.2": No service brake feedback, and no inputs for the state of special brakes. They count as active unless a track condition switches them off.
   "3.13.6": Build-up times do not depend on which special brakes are in use.
-  "3.13.10": No sound marks a change of the displayed target.
   "3.14.1": A failed service brake is detected only with `service_brake_check_s`, and only from the speed.
   "3.15.6": There is no STM. A national trip is an input, and packet 44 is passed over.
   "3.15.8": The detector never runs down.
   "3.16.3": There is no high priority channel; emergency messages come as normal data.
   "3.20": SUBSET-027 records exist for the main events, and only over the SUBSET-094 interface.
   "4.4.17": No national system is emulated, so nothing supervises the train in SN.
-  "4.7": The DMI is sent the supervised speeds in every supervised mode, and must itself hide those that the table hides. No choice of language, local time or set speed.
+  "4.7": The DMI is sent the supervised speeds in every supervised mode, and hides those that the table hides. English is the only language, and the clock shows the time since the start of the run.
   "4.8.3": Nothing comes by STM. An order to toggle the LSSMA off waits in the transition buffer like one to toggle it on.
   "5.15": A change of radio network at the border is not emulated.
-  "5.18": Indications do not say whether the action is automatic or the driver's.
   "5.20": The distance to a condition's start is still sent after that start is passed.
   "6.5.1": The layouts are complete. The emulated RBC speaks version 1 with fewer functions, and balises send it only where it is given by hand.
   "6.6.3": Message 159 to an RBC of version 1 or 2.0 lists no telephone numbers.
 
 missing:  # section: why, or what stands in for it
-  "3.15.10": The DMI gets the distance to the EOA and to the first indication, but no gradient or speed profile.
   "3.18.5": The on-board knows only the time since the start of the run.
   "A.3.10": Service brake feedback is not emulated.
 

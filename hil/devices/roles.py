@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 from etcs.component import Signal
-from etcs.dmi import Display, DriverInput
+from etcs.dmi import Display, DriverInput, SetSpeed
 from etcs.euroloop import LoopAirGap, LoopRead, LoopTuning
 from etcs.signals import (
     AcceptedMessage,
@@ -53,7 +53,7 @@ INTERFACES: Mapping[Role, Interface] = {
     "dmi": _interface([Display, Touch], [DriverInput]),
     "tiu": _interface(
         [BrakeCommand, DeskSwitches, TrackConditionOrder],
-        [TrainInputs, TrainDataChange, EquipmentFault]),
+        [TrainInputs, TrainDataChange, EquipmentFault, SetSpeed]),
     "btm": _interface([AirGap, Odometry], [BaliseRead, AntennaAlarm]),
     "vbr": _interface(
         [GnssFix, VirtualGroups, ExpectationWindows, Odometry],
@@ -63,7 +63,7 @@ INTERFACES: Mapping[Role, Interface] = {
     "rbc": _interface([FrameToRbc, BlockOccupancy, SignalOrder], [FrameFromRbc]),
     "kernel": _interface(
         [Odometry, TrainInputs, BaliseRead, RadioIndication, DriverInput, TrainDataChange,
-         EquipmentFault, ReaderTolerance, LoopRead, AntennaAlarm],
+         SetSpeed, EquipmentFault, ReaderTolerance, LoopRead, AntennaAlarm],
         [BrakeCommand, Display, RadioRequest, ModeChange, AcceptedMessage, Notice, KernelPosition,
          TrackConditionOrder, ExpectationWindows, LoopTuning]),
     "onboard": _interface([FrameToTrain], [FrameFromTrain]),

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct
 
+from etcs.dmi import SetSpeed
 from etcs.signals import AntennaAlarm
 from etcs.terms import Level, Mode
 from hil.devices.impairment import LinkFault
@@ -27,7 +28,7 @@ Time = Annotated[float, Meta(ge=0, le=1e9)]
 MessageNumber = Annotated[int, Meta(ge=0, le=255)]
 TRIGGERS = ("at_s", "at_m", "on_message", "on_mode", "on_standstill")
 ACTIONS = tuple("driver radio balise odometry signal rbc gnss leu btm tow train_data link".split())
-ACTIONS += ("route", "points", "section", "parting")
+ACTIONS += ("route", "points", "section", "parting", "set_speed")
 LAYOUT_SUBJECTS = ("route", "points", "signal")
 SUBJECTS: tuple[str, ...] = (
     "mode",
@@ -68,6 +69,7 @@ class Event(Struct, frozen=True, omit_defaults=True):
     tow: Tow | None = None
     train_data: TrainDataAction | None = None
     link: LinkFault | None = None
+    set_speed: SetSpeed | None = None
     route: RouteOrder | None = None
     points: PointsOrder | None = None
     section: SectionFault | None = None

@@ -6,7 +6,7 @@ from typing import Any
 from msgspec import structs
 
 from etcs.component import CYCLE, Component, Signal, Tick
-from etcs.dmi import DriverInput
+from etcs.dmi import DriverInput, SetSpeed
 from etcs.euroloop import LoopRead
 from etcs.signals import (
     AntennaAlarm,
@@ -136,6 +136,7 @@ class Kernel(Component):
             RadioIndication: self._in_service(radio.on_indication),
             DriverInput: self._in_service(interaction.on_input),
             EquipmentFault: self._in_service(_fail),
+            SetSpeed: lambda now, setting: interaction.on_set_speed(self._ob, setting),
             TrainDataChange: self._in_service(interaction.on_train_data_change),
         }
 

@@ -65,6 +65,7 @@ NUMBERS: Mapping[type[Signal], int] = {
     euroloop.LoopTuning: 32,
     euroloop.LoopRead: 33,
     signals.AntennaAlarm: 34,
+    dmi.SetSpeed: 35,
 }
 
 
