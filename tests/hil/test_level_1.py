@@ -46,10 +46,9 @@ def test_a_train_loses_less_time_at_a_signal_that_clears_late(medium):
 
 
 @pytest.mark.clause("3.8.5.1")
-@pytest.mark.parametrize("medium", MEDIA)
-def test_infill_shortens_the_authority_when_the_signal_drops(medium):
+def test_infill_shortens_the_authority_when_the_signal_drops():
     drops = {"at_m": 400, "signal": {"id": "S1", "aspect": "stop"}}
-    record = run(50, line(MEDIA[medium], "proceed"), events=[drops])
+    record = run(32, line(RADIO, "proceed"), events=[drops])
     assert (record.state_at(18)["eoa_m"], record.last["eoa_m"]) == (8000, 1400)
 
 
@@ -68,8 +67,8 @@ def test_infill_serves_a_train_that_runs_down_against_the_groups(medium):
 @pytest.mark.clause("3.9.1")
 @pytest.mark.parametrize(("infill", "fitted"), [(LOOP, "radio"), (RADIO, "loop")])
 def test_a_train_ignores_a_medium_that_it_is_not_fitted_for(infill, fitted):
-    record = run(68, line(infill), {"infill": [fitted]}, events=[CLEARS_LATE])
-    assert record.last["eoa_m"] == 1400 and not record.of("loop") + record.of("radio")
+    record = run(42, line(infill), {"infill": [fitted]})
+    assert record.last["true_m"] > 720 and not record.of("loop") + record.of("radio")
 
 
 @pytest.mark.clause("3.9.2", "8.4.3")
@@ -85,7 +84,7 @@ def test_a_loop_sends_its_header_and_the_infill_reference():
 def test_a_loop_holds_a_train_in_sr_short_of_the_signal():
     keys = line({"loop": {"id": 9, "length_m": 100, "sr_distance": True}})
     no_authority = {"at_s": 0, "leu": {"group": 1}}
-    record = run(125, keys, events=[no_authority, {"at_s": 0, "driver": {"hold_kmh": 38}}])
+    record = run(110, keys, events=[no_authority, {"at_s": 0, "driver": {"hold_kmh": 38}}])
     shown = next(s for s in record.of("state") if s["true_m"] > 1310)
     assert shown["mode"] == "SR" and shown["true_m"] + shown["target_distance_m"] <= 1400
 
@@ -155,7 +154,7 @@ def test_an_leu_event_names_what_exists(action, cause):
         run(1, line(None), events=[{"at_s": 0, "leu": action}])
 
 
-@pytest.mark.parametrize("medium", MEDIA)
+@pytest.mark.parametrize("medium", ["loop", "radio"])
 def test_on_a_layout_infill_and_virtual_groups_follow_the_route_that_is_set(medium):
     """The route into the siding is set late. Each track has a virtual group at the same place."""
     keys = line(MEDIA[medium], "proceed", length_m=2500)

@@ -37,7 +37,7 @@ def passages(record):
 def test_the_bound_saws_between_5_and_105_m_and_restarts_from_the_protection_level():
     pattern = {"from_m": 350, "every_m": 2000, "physical": 3, "virtual": 1}
     keys = {"balise_groups": [], "balise_patterns": [pattern], "length_m": 9000}
-    record = run(230, keys, events=[gnss(protection_level_m=25)])
+    record = run(215, keys, events=[gnss(protection_level_m=25)])
     physical, virtual = bounds(record, 2400, 6300), bounds(record, 6360, 6370)
     assert (min(physical), max(physical)) == pytest.approx((5, 105), abs=1)
     assert virtual == pytest.approx([25.5] * len(virtual), abs=0.6) and virtual
@@ -47,7 +47,7 @@ def test_the_bound_saws_between_5_and_105_m_and_restarts_from_the_protection_lev
 
 @pytest.mark.parametrize("level", [1, 2])
 def test_a_mission_needs_no_physical_group(level):
-    record = run(70, line(1, 2, 3, 4) | {"level": level})
+    record = run(42, line(1, 2, 3, 4) | {"level": level})
     assert record.modes[-1] == "FS" and not record.of("brake", service=True)
     assert [(e["group"], e["index"]) for e in record.of("balise")][:3] == [(1, 0), (1, 1), (2, 0)]
     assert record.last["estimated_m"] == pytest.approx(record.last["true_m"], abs=0.1)
@@ -63,7 +63,7 @@ def test_a_train_that_runs_down_reads_the_balises_in_reverse():
 @pytest.mark.parametrize("error_m", [-44, 44])
 def test_an_error_within_the_protection_level_is_within_the_window(error_m):
     """The odometer's doubt is only 20 m here."""
-    record = run(70, line(3), events=[gnss(protection_level_m=45, error_m=error_m)])
+    record = run(56, line(3), events=[gnss(protection_level_m=45, error_m=error_m)])
     assert passages(record) == [(3, "nominal", True)]
     (state, *_) = (each for each in record.of("state") if each["true_m"] > 1100)
     assert state["estimated_m"] - state["true_m"] == pytest.approx(error_m, abs=0.1)
@@ -72,22 +72,22 @@ def test_an_error_within_the_protection_level_is_within_the_window(error_m):
 
 @pytest.mark.parametrize(("level_m", "is_available"), [(50, True), (50.1, False)])
 def test_above_the_alert_limit_the_group_is_missed(level_m, is_available):
-    record = run(70, line(3), events=[gnss(protection_level_m=level_m)])
+    record = run(56, line(3), events=[gnss(protection_level_m=level_m)])
     assert passages(record) == [(3, "nominal" if is_available else "unavailable", is_available)]
     assert bool(record.of("balise", group=3)) == is_available
     assert bool(record.of("brake", reason="linking error")) != is_available
 
 
 def test_a_match_before_the_window_opens_is_not_detected():
-    record = run(70, line(3), events=[gnss(750, error_m=150)])
+    record = run(56, line(3), events=[gnss(750, error_m=150)])
     assert passages(record) == [(3, "hazardous", False)]
     assert "outside its expectation window" in record.notes()
 
 
 def test_a_misleading_detection_fails_the_run_unless_it_is_what_the_scenario_tests():
     events = [gnss(protection_level_m=5, error_m=15)]
-    assert run(60, line(3), events=events).outcome.verdict == "fail"
-    outcome = run(60, line(3), events=events, expect=[{"virtual_balise": "misleading"}]).outcome
+    assert run(52, line(3), events=events).outcome.verdict == "fail"
+    outcome = run(52, line(3), events=events, expect=[{"virtual_balise": "misleading"}]).outcome
     assert outcome.verdict == "pass"
     counts = {"nominal": 0, "unavailable": 0, "misleading": 1, "hazardous": 0, "detected": 1}
     assert outcome.summary()["trains"]["T1"]["virtual_balises"] == counts
@@ -101,14 +101,14 @@ def test_each_stretch_has_its_environment_and_null_ends_an_event():
         "stretches": [{"from_m": 1200, "to_m": 1400, "environment": "tunnel"}],
     }
     events = [gnss(protection_level_m=8), gnss(800, protection_level_m=None)]
-    record = run(80, line(2, 3, 4) | {"gnss": reception}, events=events)
+    record = run(66, line(2, 3, 4) | {"gnss": reception}, events=events)
     levels = [(e["environment"], e["protection_level_m"]) for e in record.of("virtual_balise")]
     assert levels == [("mine", 8), ("mine", 17), ("tunnel", None)]
 
 
 def test_balise_faults_reach_the_store():
     fault = {"at_m": 800, "balise": {"group": 3, "index": 1, "fault": "missing"}}
-    assert "balise 1 was missed" in run(65, line(3), events=[fault]).notes()
+    assert "balise 1 was missed" in run(56, line(3), events=[fault]).notes()
 
 
 def pattern(**keys):
