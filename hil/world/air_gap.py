@@ -44,8 +44,7 @@ class Antenna(Component):
 
     def _on_way(self, now: int, way: TrueWay) -> None:
         self._lay(line_on(self._line, way.sections))
-        if handler := self._telegrams.handlers.get(TrueWay):
-            handler(now, way)
+        self._telegrams.handlers[TrueWay](now, way)
 
     def _on_motion(self, now: int, motion: TrueMotion) -> None:
         last, self._last = self._last, motion
