@@ -42,7 +42,7 @@ class Attendance(NamedTuple):
     listen: str | None = None
     manual: bool = False
     speed: float | None = None
-    taken_over_s: float | None = None  # how long the run lasts once they have acted
+    taken_over_s: float | None = None  # once they act, it lasts this long and expects nothing
 
 
 @contextmanager
@@ -109,6 +109,8 @@ class Attended(ExitStack):
 
         if not (self._running and self.steering):
             return
+        if self._wanted.taken_over_s and (self._wanted.manual or self.steering.taken):
+            outcome.waive_expectations()
         self._running.end(outcome, results)
         if self.steering.taken:
             (results / REPLAY).write_text(self._running.replay(), encoding="utf-8")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from etcs.terms import Level
 from hil.record.charts import group_name
 from hil.record.report import as_yaml
 from hil.scenario.model import ACTIONS, Scenario, named
@@ -50,6 +51,9 @@ _POINTS = {
     "Undetected": {"fault": "undetected"},
     "Mend": {"fault": "none"},
 }
+_LEU = {"Fail": {"failed": True}, "Mend": {"failed": False}}
+_ANTENNA = {"Alarm": {"alarm": True}, "Mend": {"alarm": False}}
+_INTEGRITY = {"Lost": {"integrity": "lost"}, "Confirmed": {"integrity": "confirmed"}}
 _SECTION = {"Occupy": {"occupied": True}, "Clear": {"occupied": False}}
 _RBC = {
     "Emergency stop": {"emergency_stop": "unconditional"},
@@ -91,7 +95,8 @@ def _rows(scenario: Scenario, rig: Rig | None, train: str) -> Iterator[Row]:
         for name, action in named(event, ACTIONS).items()
     }
     yield Row("Scenario", own)
-    for signal in sorted(line.signals, key=lambda each: each.at_m):
+    signals = sorted(line.signals, key=lambda each: each.at_m)
+    for signal in signals:
         yield Row("Signal", _buttons("signal", _SIGNAL, id=signal.id), signal.id, signal.at_m)
     for route in ControlTable(line).routes if line.layout else ():
         buttons = {"Set": {"route": {"set": route}}, "Cancel": {"route": {"cancel": route}}}
@@ -99,11 +104,11 @@ def _rows(scenario: Scenario, rig: Rig | None, train: str) -> Iterator[Row]:
     if has_radio := any(area.has_radio for area in (line.first_area, *line.levels)):
         yield Row("Radio", _buttons("radio", _RADIO))
         yield Row("RBC", _buttons("rbc", _RBC))
-    (scale,) = (each.odometry.scale for each in scenario.trains if each.id == train)
+    (vehicle,) = (each for each in scenario.trains if each.id == train)
     odometry = {
         "+8 %": {"scale": 1.08},
         "\N{MINUS SIGN}8 %": {"scale": 0.92},
-        "Mend": {"scale": scale},
+        "Mend": {"scale": vehicle.odometry.scale},
         "Silent 5 s": {"silent_s": 5},
     }
     yield Row("Odometry", _buttons("odometry", odometry))
@@ -112,6 +117,13 @@ def _rows(scenario: Scenario, rig: Rig | None, train: str) -> Iterator[Row]:
     for group in sorted(line.balise_groups, key=lambda each: each.at_m):
         buttons = _buttons("balise", _BALISE, group=group.id, country=line.country_of(group))
         yield Row("Balises", buttons, group_name(line, line.identity_of(group)), group.at_m)
+    yield Row("Antenna", _buttons("btm", _ANTENNA))
+    for signal in signals:
+        if line.level_at(signal.at_m) is Level.L1:
+            yield Row("LEU", _buttons("leu", _LEU, signal=signal.id), signal.id, signal.at_m)
+    if line.level_3:
+        parting = {"Part the train": {"parting": {"length_m": max(vehicle.length_m / 2, 1)}}}
+        yield Row("Integrity", _buttons("driver", _INTEGRITY) | parting)
     if has_radio:
         yield Row("Message", _buttons("radio", _MESSAGE))
         yield Row("Key", _buttons("radio", _KEY))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from etcs.entries import BaliseEntry, Entry, RadioEntry
+from etcs.entries import BaliseEntry, Entry, LoopEntry, RadioEntry
 from hil.errors import InputError
 from hil.record import interlocking, report
 from hil.record.history import Moment
@@ -78,7 +78,7 @@ class Listings:
     def _decoded(self, index: int) -> report.Message:
         entry, reader = self._timeline.messages.values[index], MessageReader()
 
-        def decode(entry: BaliseEntry | RadioEntry) -> report.Message:
+        def decode(entry: BaliseEntry | LoopEntry | RadioEntry) -> report.Message:
             return report.decode_message(Moment(entry.t, 0), entry, self._line, reader)
 
         if version := self._timeline.versions.at(entry.t):

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO, Union
 import msgspec
 
 from etcs.dmi import Display
-from etcs.entries import BaliseEntry, Entry, RadioEntry
+from etcs.entries import BaliseEntry, Entry, LoopEntry, RadioEntry
 from hil.errors import InputError
 from hil.record.displays import DisplayEntry, shown
 from hil.record.entries import RECORD_FORMAT, End, Ending, Header, StateEntry
@@ -68,7 +68,7 @@ class Playback(Source):
             case DisplayEntry():
                 for key, value in entry.changes.items():
                     self._indices[entry.train].display[key].add(entry.t, value)
-            case BaliseEntry() | RadioEntry():
+            case BaliseEntry() | LoopEntry() | RadioEntry():
                 bytes.fromhex(entry.hex)
         self.add(entry)
 

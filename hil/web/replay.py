@@ -35,12 +35,14 @@ def _default(field: structs.FieldInfo) -> Any:
 def replay_text(
     scenario: Scenario, done: Iterable[Event], timelines: Mapping[str, TrainTimeline], t: float
 ) -> str:
-    """It runs in virtual time, where there are no links to impair."""
+    """It runs in virtual time, where there are no links to impair and no outside on-boards."""
     replay = structs.replace(
         scenario,
         name=f"{scenario.name.removesuffix(' (replay)')} (replay)",
         duration_s=max(math.ceil(t), 1),
-        events=tuple(event for event in (*scenario.events, *done) if not event.link),
+        events=tuple(
+            e for e in (*scenario.events, *done) if not e.link and scenario.train_of(e) in timelines
+        ),
         expect=tuple(dict.fromkeys(_seen(timelines))),
     )
     document = as_given(replay)

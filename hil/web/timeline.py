@@ -9,12 +9,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from typing import Any, Generic, TypeVar
 
-from etcs.entries import BaliseEntry, BrakeEntry, Entry, ModeEntry, NoteEntry, RadioEntry
+from etcs.entries import BaliseEntry, BrakeEntry, Entry, LoopEntry, ModeEntry, NoteEntry, RadioEntry
 from hil.devices.entries import LinkEntry
 from hil.record.entries import EventEntry, LevelEntry, StateEntry, TrackConditionEntry
 from hil.record.messages import SYSTEM_VERSION_MESSAGE
 from hil.record.virtual_balises import VirtualBaliseEntry
 from hil.world.radio.entries import TransmissionEntry
+from hil.world.traffic.entries import HazardEntry
 from trackside.interlocking.entries import FaultEntry, PointsEntry, RouteEntry
 
 T = TypeVar("T")
@@ -35,6 +36,7 @@ _EVENTS = (
     RouteEntry,
     PointsEntry,
     FaultEntry,
+    HazardEntry,
 )
 
 
@@ -60,12 +62,12 @@ class Changes(Generic[T]):
 
 
 class TrainTimeline:
-    KINDS = (StateEntry, BaliseEntry, RadioEntry, TransmissionEntry, *_EVENTS)
+    KINDS = (StateEntry, BaliseEntry, LoopEntry, RadioEntry, TransmissionEntry, *_EVENTS)
 
     def __init__(self) -> None:
         self.modes = Changes[ModeEntry]()
         self.brakes = Changes[BrakeEntry]()
-        self.messages = Changes[BaliseEntry | RadioEntry]()
+        self.messages = Changes[BaliseEntry | LoopEntry | RadioEntry]()
         self.radio = {way: Changes[RadioEntry]() for way in ("track_to_train", "train_to_track")}
         self.versions = Changes[RadioEntry]()  # the messages that say how to read the next
         self.delays = Changes[float]()  # of the radio messages that arrived
@@ -83,7 +85,7 @@ class TrainTimeline:
                 self.modes.add(entry.t, entry)
             case BrakeEntry():
                 self.brakes.add(entry.t, entry)
-            case BaliseEntry():
+            case BaliseEntry() | LoopEntry():
                 self.messages.add(entry.t, entry)
             case RadioEntry() if entry.direction in self.radio:
                 self.messages.add(entry.t, entry)

@@ -11,6 +11,7 @@ from hil.record.charts import group_name
 from hil.record.entries import EventEntry, StateEntry
 from hil.scenario.model import Scenario
 from hil.web.timeline import Changes
+from hil.world.traffic.entries import WayEntry
 from trackside.interlocking.entries import (
     InterlockingEntry,
     PointsEntry,
@@ -24,17 +25,21 @@ from trackside.layout.plain import line_along
 from trackside.line import Aspect, Blocks
 from trackside.places import Direction
 from trackside.signalling import Signalling
+from trackside.ways import blocks_as_way, level_3_sections
 
 E = TypeVar("E", bound=InterlockingEntry)
 _POSITIONS = {position.value: position for position in Position}
 
 
 class Track:
-    KINDS = (EventEntry, PointsEntry, RouteEntry, SectionEntry, SignalEntry)
+    KINDS = (EventEntry, PointsEntry, RouteEntry, SectionEntry, SignalEntry, WayEntry)
 
     def __init__(self, scenario: Scenario) -> None:
         self._line = line = scenario.line
         self._lengths_m = {train.id: train.length_m for train in scenario.trains}
+        self._under = {train.id: Changes[tuple[str, ...]]() for train in scenario.trains}
+        shared = level_3_sections(line)
+        self._shared_blocks = {n for n, each in enumerate(blocks_as_way(line)) if each.id in shared}
         self._blocks = Blocks(line)
         self._graph = Graph(line.layout) if line.layout else None
         self._line_along = lru_cache(partial(line_along, line))
@@ -51,6 +56,8 @@ class Track:
         match entry:
             case InterlockingEntry():
                 self._panel[type(entry), entry.id].add(entry.t, entry)
+            case WayEntry():
+                self._under[entry.train].add(entry.t, entry.sections)
             case EventEntry(action="signal", values=order):
                 self._orders.add(entry.t, (order["id"], Aspect(order["aspect"])))
             case EventEntry(action="balise", values={"fault": fault} as order):
@@ -82,7 +89,8 @@ class Track:
         for train, state in states.items():
             length_m = self._lengths_m[train]
             cab_a_m = state.true_m + (length_m if state.front is Cab.B else 0)
-            signalling.occupy(train, self._blocks.under(cab_a_m, length_m))
+            blocks = set(self._blocks.under(cab_a_m, length_m)) - self._shared_blocks
+            signalling.occupy(train, tuple(blocks))
         return {"at_stop": signalling.way_for("").stops, "ways": {}, "points": {}}
 
     def _latest(self, kind: type[E], t: float) -> list[E]:
@@ -94,22 +102,21 @@ class Track:
         points = {each.id: each.state for each in self._latest(PointsEntry, t)}
         clear = {each.id for each in self._latest(SignalEntry, t) if each.aspect is Aspect.PROCEED}
         lie = {name: _POSITIONS.get(points.get(name, "")) for name in graph.points}
-        under = defaultdict[str, list[str]](list)
-        for section in sections:
-            for train in section.trains if section.id in graph.sections else ():
-                under[train].append(section.id)
+        under = {
+            train: [name for name in changes.at(t) or () if name in graph.sections]
+            for train, changes in self._under.items()
+        }
         return {
             "at_stop": [signal.id for signal in self._line.signals if signal.id not in clear],
             "points": points,
             "occupied": [section.id for section in sections if section.occupied],
             "locked": [name for route in self._latest(RouteEntry, t) for name in route.locked],
-            "ways": {train: _way(graph, names, lie) for train, names in under.items()},
+            "ways": {train: _way(graph, names, lie) for train, names in under.items() if names},
         }
 
 
 def _way(graph: Graph, under: list[str], lie: Mapping[str, Position | None]) -> list[str]:
     """The sections under a train, and those that the points give it on either side."""
-    under = sorted(under, key=lambda name: graph.sections[name].from_m)
     below = [section.id for section in graph.walk(under[0], Direction.DOWN, lie)]
     above = [section.id for section in graph.walk(under[-1], Direction.UP, lie)]
     return [*reversed(below), *under, *above]

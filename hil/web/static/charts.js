@@ -49,7 +49,8 @@ function paint(plot, chart, t, spanS) {
     values.map((value, index) => value !== null && [x(chart.t[index]), y(value)]);
 
   const fastest = Math.max(40, ...SPEEDS.flatMap(([name]) => chart[name]));
-  const speedY = scale(plot, 0, Math.ceil(fastest / 20 + 0.2) * 20, 0, divide - STRIP - 4);
+  const [topKmh, floor] = [Math.ceil(fastest / 20 + 0.2) * 20, divide - STRIP - 4];
+  const speedY = scale(plot, [0, topKmh], 0, floor, ticks(0, topKmh, (topKmh * 15) / Math.max(floor, 15)));
   chart.brakes.forEach(([time, service, emergency], index) => {
     const colour = emergency ? COLOURS.danger : service && COLOURS.service;
     if (colour) plot.box(x(time), 0, x(chart.brakes[index + 1]?.[0] ?? t), speedY(0), colour, 0.16);
@@ -59,7 +60,7 @@ function paint(plot, chart, t, spanS) {
 
   const widest = Math.max(8, ...[...chart.min_safe_m, ...chart.max_safe_m].map(Math.abs));
   const reach = Math.ceil(widest / 10 + 0.1) * 10;
-  const errorY = scale(plot, -reach, reach, divide + 4, bottom);
+  const errorY = scale(plot, [-reach, reach], divide + 4, bottom, [-reach, 0, reach]);
   const [rear, ahead] = [chart.min_safe_m, chart.max_safe_m].map((each) => trace(each, errorY));
   for (const [first, end] of unbroken(rear)) {
     const outline = [...rear.slice(first, end), ...ahead.slice(first, end).reverse()];
@@ -72,9 +73,9 @@ function paint(plot, chart, t, spanS) {
 }
 
 /** Draws a vertical axis, and returns its mapping. */
-function scale(plot, low, high, top, bottom) {
+function scale(plot, [low, high], top, bottom, marked) {
   const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - top);
-  for (const value of ticks(low, high, ((high - low) * 15) / Math.max(bottom - top, 15))) {
+  for (const value of marked) {
     plot.line([[LEFT, y(value)], [plot.width, y(value)]], value ? COLOURS.grid : COLOURS.rail);
     const at = Math.min(Math.max(y(value), top + 5), bottom - 3);
     plot.text(String(value).replace("-", "−"), LEFT - 5, at, COLOURS.dim, "right");

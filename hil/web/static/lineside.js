@@ -11,7 +11,7 @@ export function paintLine(view, { line, group_names: groupNames }, tracks, state
   const { plot } = view;
   const bottom = view.bottom - AXIS;
   const profile = Math.max(Math.min(bottom - tracks.count * LEAST_LANE, bottom * 0.36), 18);
-  view.laneY = (lane) => profile + ((lane + 0.56) * (bottom - profile)) / tracks.count;
+  view.laneY = (lane) => profile + ((lane + 0.6) * (bottom - profile)) / tracks.count;
   const least = ((view.toM - view.fromM) * 80) / plot.width;
   for (const placeM of ticks(view.fromM, view.toM, least)) {
     plot.line([[view.x(placeM), 0], [view.x(placeM), bottom]], COLOURS.grid);
@@ -19,7 +19,7 @@ export function paintLine(view, { line, group_names: groupNames }, tracks, state
     view.label(text, view.x(placeM), bottom + 8);
   }
   paintAreas(view, line, profile, bottom);
-  paintSpeeds(view, state.speeds ? state : line, profile);
+  paintSpeeds(view, state.speeds ? state : line, line.length_m, profile);
   paintTracks(view, tracks, state);
   const isSeen = ({ at_m: placeM }) => view.x(placeM) > -40 && view.x(placeM) < plot.width + 40;
   const atStop = new Set(state.at_stop);
@@ -55,14 +55,14 @@ function paintAreas({ plot, x, label }, line, top, bottom) {
   }
 }
 
-function paintSpeeds({ plot, x, label, toM }, { speeds, temporary_speeds: temporary }, height) {
+function paintSpeeds({ plot, x, label }, { speeds, temporary_speeds: temporary }, lengthM, height) {
   if (!speeds.length) return;
   const steps = speeds.toSorted((a, b) => a.from_m - b.from_m);
   const fastest = Math.max(...steps.map(({ kmh }) => kmh), 5);
   const y = (kmh) => height - 2 - (kmh / fastest) * (height - 15);
   const stretches = steps.map((step, index) => ({
     ...step,
-    to_m: steps[index + 1]?.from_m ?? Math.max(step.from_m, toM),
+    to_m: steps[index + 1]?.from_m ?? lengthM,
   }));
   const outline = stretches.flatMap(({ from_m: fromM, to_m: endM, kmh }) => [
     [x(fromM), y(kmh)],

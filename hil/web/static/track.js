@@ -119,7 +119,7 @@ export class TrackView {
     plot.line(way(rearM, neckM), colour, 10);
     plot.shape([[back, neck[1] - 5], [frontX, frontY], [back, neck[1] + 5]], colour);
     const name = `${train.id} ${train.mode}`;
-    label(name, frontX - facing * (plot.widthOf(name) / 2 + 8), frontY - 14, colour);
+    label(name, (frontX + x(rearM)) / 2, frontY - 31, colour);
     if (isChosen && train.eoa_m !== null) {
       label("EOA", x(train.eoa_m) - facing * 17, heightAt(train.eoa_m) - 11, COLOURS.good);
     }

@@ -55,7 +55,7 @@ def test_a_record_gives_back_what_the_dmi_was_sent(monkeypatch, line, train, dur
         wanted, shown = (
             leaves(msgspec.to_builtins(each)) for each in (display, playback.display("T1", t))
         )
-        assert shown.keys() == wanted.keys(), t
+        assert shown.keys() - wanted.keys() <= {("eoa_distance_m",)}  # none while it plans anew
         for path, value in wanted.items():
             tolerance = 1.1 if str(path[-1]).endswith("_m") else 0.06
             is_measure = isinstance(value, float)

@@ -79,7 +79,7 @@ def test_saving_keeps_all_that_a_scenario_says(tmp_path, path):
 @pytest.mark.parametrize(
     ("name", "titles"),
     [
-        ("level-1", {"Signal", "Odometry", "Balises"}),
+        ("level-1", {"Signal", "Odometry", "Balises", "Antenna", "LEU"}),
         ("virtual-balises", {"GNSS", "Radio", "RBC", "Message", "Key"}),
         ("station", {"Route", "Points", "Section"}),
     ],
