@@ -99,6 +99,10 @@ class Outcome:
         elif self.rig:
             self.rig.add(entry, train.history.moment)
 
+    def waive_expectations(self) -> None:
+        for train in self._trains.values():
+            train.expectations = []
+
     def _caller(self, name: str) -> History:
         if name not in self.callers:
             self.callers[name] = History(0, self.scenario.duration_s)
