@@ -15,6 +15,7 @@ from hil.world.radio.settings import Network
 from hil.world.radio.way import Passage, Way
 
 SILENT_CALL_ENDS_AFTER = 40 * SECOND
+_REDIALS_AFTER = 1 * SECOND  # a refusal, or a train with a wrong key would call without a pause
 
 
 class Mobile:
@@ -74,6 +75,8 @@ class Call:
             if is_normal_release(passage.frame.sapdu) and self._state == "connected":
                 self._enter(now, "released", self.silence)
             else:
+                if self._state == "dialled":
+                    self._mobile.free_at = max(self._mobile.free_at, now + _REDIALS_AFTER)
                 self._enter_failure(now, self.silence or Cause.DISCONNECTED)
             self._state = "released"
             if not self.is_set_up:
