@@ -11,6 +11,7 @@ from etcs.component import Routed, Tick
 from etcs.entries import Entry, NoteEntry, RadioEntry
 from etcs.euroradio.connection import SafeConnection
 from etcs.signals import FrameFromRbc, FrameToRbc, Primitive, RadioRequest
+from etcs.units import SECOND
 from hil.errors import InputError
 from hil.links.link import Chunk
 from hil.profiles.euroradio.packets import Kind, Packet, Reader
@@ -126,6 +127,7 @@ def test_callers_beyond_the_limit_are_turned_away_until_one_leaves(tmp_path):
     answered = [bool(server.receive(au1, channel)) for channel in range(1, 66)]
     assert (answered, server.closed) == ([True] * 64 + [False], [65])
     server.receive(b"", 7)
+    server.now += SECOND  # the pause after a call that has failed
     assert server.receive(au1, 66)
     assert server.names[-1] == "caller 7"
 

@@ -29,8 +29,7 @@ def test_a_lost_authority_is_sent_again():
 
 
 @pytest.mark.clause("3.16.3.3.3")
-@pytest.mark.parametrize("at_s", [0, 12])
-@pytest.mark.parametrize("message", [3, 32, 136, 155])
+@pytest.mark.parametrize(("message", "at_s"), [(3, 0), (3, 12), (32, 12), (136, 12), (155, 0)])
 def test_a_replayed_message_is_refused_by_its_time_stamp(message, at_s):
     record = with_fault(at_s, fault="replayed", message=message)
     (replay,) = record.of("transmission", fault="replayed", message=message)

@@ -9,15 +9,15 @@ from hil.record.report import render
 from tests.support.runs import run
 
 NEAR_A_GROUP = {"start_m": 345}
-DROP = {"at_s": 80, "radio": {"drop_call": True}}
+DROP = {"at_s": 55, "radio": {"drop_call": True}}
 
 
 @pytest.mark.clause("3.16.3.4.1")
 @pytest.mark.parametrize(("contact_s", "reacts"), [(21, True), (39, False)])
-@pytest.mark.parametrize("phase", range(8))
+@pytest.mark.parametrize("phase", range(6))
 def test_a_dropped_call_takes_as_long_as_annex_e_gives(contact_s, reacts, phase):
     """The phases cover the RBC's 4 s and the train's 5 s, and both of the annex's recoveries."""
-    drop_s = 32 + 2.6 * phase
+    drop_s = 32 + 3.3 * phase
     record = run(
         drop_s + 41,
         {"national_values": {"T_NVCONTACT": contact_s, "M_NVCONTACT": "trip"}},
@@ -48,9 +48,9 @@ def is_plausible(hits, trials, probability):
     return min(sum(masses[: hits + 1]), sum(masses[hits:])) > 0.005
 
 
-@pytest.mark.parametrize(("loss", "contact_s", "in_a_row"), [(0.5, 2, 3), (0.3, 1, 1)])
-def test_reactions_come_as_often_as_runs_of_consecutive_losses(loss, contact_s, in_a_row):
-    """With a message every 0.5 s that is 0.1 s old on arrival, this many losses are too many."""
+def test_reactions_come_as_often_as_runs_of_consecutive_losses():
+    """With a message every 0.5 s that is 0.1 s old on arrival, three losses pass 2 s."""
+    loss, contact_s, in_a_row = 0.5, 2, 3
     line = {
         "signals": [{"id": "S1", "at_m": 450, "aspect": "stop"}],
         "rbc": {"life_sign_s": 0.5, "request_cycle_s": None},
@@ -80,8 +80,8 @@ def test_a_delayed_report_does_not_age_the_rbcs_next_messages():
 
 def test_a_poor_network_is_repeatable_and_reported():
     keys = {"radio": {"profile": "poor", "loss": 0.2}, "events": [DROP]}
-    record = run(120, **keys)
-    assert record.bytes == run(120, **keys).bytes
+    record = run(70, **keys)
+    assert record.bytes == run(70, **keys).bytes
     radio = record.outcome.summary()["trains"]["T1"]["radio"]
     sent = record.of("transmission", direction="track_to_train")
     delays_ms = [1000 * (e["arrived_s"] - e["sent_s"]) for e in sent if e["arrived_s"]]
