@@ -86,7 +86,9 @@ def build(
     if "rbc" in roles and not any("rbc" in device.roles for device in devices):
         keys = {rbc: security.kmc.for_trackside(rbc) for rbc in line.rbc_identities}
         stabled = {train.id: train.stabled for train in scenario.trains if train.registered}
-        rbc = Rbc(scenario.radio.paced(line), keys, _random(scenario, "rbc"), stabled)
+        rbc = Rbc(
+            scenario.radio.paced(line), keys, _random(scenario, "rbc"), stabled, security.zero_macs
+        )
         parts.append(Part(rbc, None))
     for name in (name for each in devices if "onboard" in each.roles for name in each.trains):
         if BENCH in roles:
