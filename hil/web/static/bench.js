@@ -4,7 +4,7 @@ import { Charts } from "./charts.js";
 import { chosenTrain, Connection, isReadOnly } from "./connection.js";
 import { Desk } from "./desk.js";
 import { Dmi } from "./dmi/dmi.js";
-import { byId, element, press, write } from "./dom.js";
+import { byId, element, keepSetting, press, setting, write } from "./dom.js";
 import { Faults } from "./faults.js";
 import { Listing } from "./listing.js";
 import { showLinks, showReadouts } from "./readouts.js";
@@ -42,8 +42,7 @@ class Bench {
     byId("train-choice").hidden = hello.trains.length === 1;
     byId("train").onchange = () => this.#choose(byId("train").value);
     byId("finish").onclick = () => send({ type: "finish" });
-    byId("sound").onclick = () => this.#setSound(localStorage.sound === "off");
-    this.#setSound(localStorage.sound !== "off");
+    byId("sound").onclick = () => keepSetting("sound", setting("sound") ? null : "off");
     this.#choose(chosenTrain(hello));
   }
 
@@ -55,8 +54,10 @@ class Bench {
   picture(picture) {
     if (picture.train !== this.#train) return;
     this.#ending = picture.ending;
-    this.#dmi.show(picture.display);
     for (const panel of Object.values(this.#panels)) panel.show(picture);
+    press(byId("sound"), !setting("sound"));
+    this.#dmi.muted = Boolean(setting("sound")) || this.#panels.transport.isHalted;
+    this.#dmi.show(picture.display);
     showReadouts(picture);
     showLinks(picture, this.#hello, this.#connection.roundTripMs);
     document.body.classList.remove("is-offline");
@@ -77,7 +78,7 @@ class Bench {
     document.body.classList.add("is-offline");
     write(byId("runtime"), this.#ending ? "ended" : "offline");
     if (!this.#ending) return showBanner("No answer from the bench. Trying again.", "fail");
-    for (const control of document.querySelectorAll(".for-runs, #pace, #cab, #train-choice")) {
+    for (const control of document.querySelectorAll(".for-runs, #pace, #sound, #cab, #train-choice")) {
       control.inert = true;
       control.hidden ||= !control.matches("section");
     }
@@ -85,19 +86,13 @@ class Bench {
 
   #choose(train) {
     const hello = this.#hello;
-    const query = `?${new URLSearchParams({ train })}`;
+    const token = setting("token");
     this.#train = byId("train").value = train;
     this.#dmi.readOnly = isReadOnly(hello, train);
     byId("mirror").hidden = !hello.mirrored.includes(train);
-    history.replaceState(null, "", hello.trains.length > 1 ? query : "/");
-    byId("cab").href = `/dmi${query}`;
+    if (hello.trains.length > 1) keepSetting("train", train);
+    byId("cab").search = new URLSearchParams({ train, ...(token && { token }) });
     if (this.#panels.faults) this.#connection.send({ type: "faults", train });
-  }
-
-  #setSound(isOn) {
-    localStorage.sound = isOn ? "on" : "off";
-    this.#dmi.muted = !isOn;
-    press(byId("sound"), isOn);
   }
 }
 

@@ -17,6 +17,9 @@ const connection = new Connection({
     });
   },
   look: () => ({ train, dmi_only: true }),
-  picture: (picture) => dmi.show(picture.display),
+  picture({ display, paused }) {
+    dmi.muted = paused ?? true;
+    dmi.show(display);
+  },
   lost: () => dmi?.show(null),
 });

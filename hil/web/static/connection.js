@@ -1,6 +1,6 @@
 // The WebSocket. The page asks for one picture at a time, so nothing piles up when it stalls.
 
-import { toast } from "./dom.js";
+import { setting, toast } from "./dom.js";
 
 const LOOKS_EVERY_MS = 50;
 const LOST_AFTER_MS = 1000;
@@ -76,7 +76,7 @@ export class Connection {
 
 /** The train that the address names, or else the first. */
 export function chosenTrain(hello) {
-  const wanted = new URLSearchParams(location.search).get("train");
+  const wanted = setting("train");
   return (hello.trains.find((train) => train.id === wanted) ?? hello.trains[0]).id;
 }
 

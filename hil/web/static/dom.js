@@ -27,6 +27,16 @@ export function clock(seconds, decimals = 1) {
   return `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, "0")}:${rest}`;
 }
 
+/** The address keeps a page's settings, for a reload or a link. */
+export const setting = (name) => new URLSearchParams(location.search).get(name);
+
+export function keepSetting(name, value) {
+  const url = new URL(location);
+  if (value === null) url.searchParams.delete(name);
+  else url.searchParams.set(name, value);
+  history.replaceState(null, "", url);
+}
+
 const TOAST_MS = 5000;
 let toastTimer;
 

@@ -1,14 +1,16 @@
 // The clock and what moves it: the pace of a run, or the player of a record.
 
-import { byId, clock, element, write } from "./dom.js";
+import { byId, clock, element, keepSetting, setting, write } from "./dom.js";
 import { Plot } from "./plot.js";
 
 const SPEEDS = [0.25, 0.5, 1, 2, 5, 10, 20, 50];
 
 class Transport {
+  isHalted = false; // as last shown
   #offered;
 
   showClock(t, endS, speed, isPaused) {
+    this.isHalted = isPaused;
     write(byId("clock"), `${clock(t)} / ${clock(endS, 0)}`);
     write(byId("pause"), isPaused ? "Play" : "Pause");
     if (speed === this.#offered) return;
@@ -20,12 +22,10 @@ class Transport {
 }
 
 export class Pace extends Transport {
-  #isPaused = false;
-
   constructor(hello, send) {
     super();
     byId("pace").hidden = hello.runtime !== "paced";
-    byId("pause").onclick = () => send({ type: "pace", paused: !this.#isPaused });
+    byId("pause").onclick = () => send({ type: "pace", paused: !this.isHalted });
     byId("speed").onchange = ({ target }) => send({ type: "pace", speed: Number(target.value) });
   }
 
@@ -34,7 +34,6 @@ export class Pace extends Transport {
   }
 
   show({ t, end_s: endS, speed, paused }) {
-    this.#isPaused = paused;
     this.showClock(t, endS, speed, paused);
   }
 }
@@ -48,10 +47,9 @@ export class Player extends Transport {
   #lookedAt = performance.now();
   #overview = new Plot(byId("overview"));
 
-  /** The address keeps the moment, for a reload or a link. */
   constructor(hello) {
     super();
-    const kept = Number(new URLSearchParams(location.hash.slice(1)).get("t"));
+    const kept = Number(setting("t"));
     this.#endS = hello.end_s;
     this.#t = Math.min(Math.max(kept || 0, 0), this.#endS);
     this.#isPaused = this.#t > 0;
@@ -94,6 +92,6 @@ export class Player extends Transport {
   }
 
   #keep() {
-    history.replaceState(null, "", `#t=${this.#t.toFixed(1)}`);
+    keepSetting("t", this.#t.toFixed(1));
   }
 }
