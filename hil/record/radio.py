@@ -15,7 +15,8 @@ from hil.world.radio.entries import CallEntry, CallState, Cause, Direction, Tran
 _MOST_PLOTTED = 3000  # of each kind of point
 _MOST_CALLS = 200
 _T_TRAIN = slice(2, 7)  # the octets that hold it, with two bits before it and six after
-_OLDEST_S = 600  # a message that seems older is stamped by a clock that is not the run's
+_OLDEST_S = 600  # a message that seems older has a stamp that says nothing of its age
+_INITIATION = 155
 
 
 class CallerLog(Component):
@@ -88,22 +89,34 @@ class RadioLog:
         self.calls: dict[int, CallLife] = {}
         self.stamps: list[tuple[float, float]] = []  # when each was accepted, and its time stamp
         self.has_all_stamps = True
+        self._initiated_s: float | None = None  # when this call's message 155 was sent
+        self._clock_offset_s = 0.0  # from the train's clock to the run's
 
     def add(self, entry: Entry) -> None:
         if isinstance(entry, TransmissionEntry):
             self.flows[entry.direction].add(entry)
+            if entry.message == _INITIATION:
+                self._initiated_s = entry.sent_s
         elif isinstance(entry, CallEntry):
             self._add_call(entry)
-        elif isinstance(entry, RadioEntry) and entry.direction == Direction.TRACK_TO_TRAIN:
+        elif isinstance(entry, RadioEntry):
+            self._add_stamp(entry)
+
+    def _add_stamp(self, entry: RadioEntry) -> None:
+        ticks = int.from_bytes(bytes.fromhex(entry.hex)[_T_TRAIN]) >> 6 & 0xFFFFFFFF
+        stamp_s = seconds(ticks * T_TRAIN_UNIT)
+        if entry.message == _INITIATION and self._initiated_s is not None:
+            self._clock_offset_s = self._initiated_s - stamp_s
+        elif entry.direction == Direction.TRACK_TO_TRAIN:
             self.has_all_stamps = len(self.stamps) < _MOST_PLOTTED
             if self.has_all_stamps:
-                ticks = int.from_bytes(bytes.fromhex(entry.hex)[_T_TRAIN]) >> 6 & 0xFFFFFFFF
-                stamp_s = seconds(ticks * T_TRAIN_UNIT)
-                is_ours = 0 <= entry.t - stamp_s < _OLDEST_S
-                self.stamps.append((entry.t, stamp_s if is_ours else entry.t))
+                stamp_s += self._clock_offset_s
+                is_plausible = 0 <= entry.t - stamp_s < _OLDEST_S
+                self.stamps.append((entry.t, stamp_s if is_plausible else entry.t))
 
     def _add_call(self, entry: CallEntry) -> None:
         self.states[entry.state] += 1
+        self._initiated_s = None
         if entry.state == "dialled" and len(self.calls) < _MOST_CALLS:
             self.calls[entry.call] = CallLife(entry.t)
         elif life := self.calls.get(entry.call):

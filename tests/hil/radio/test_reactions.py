@@ -5,7 +5,10 @@ from itertools import pairwise
 
 import pytest
 
+from etcs.entries import RadioEntry
+from hil.record.radio import RadioLog
 from hil.record.report import render
+from hil.world.radio.entries import Direction, TransmissionEntry
 from tests.support.runs import run
 
 NEAR_A_GROUP = {"start_m": 345}
@@ -92,3 +95,12 @@ def test_a_poor_network_is_repeatable_and_reported():
     report = render(record.outcome)
     assert "Profile poor, with loss: 0.2" in report
     assert "lost: dropped call" in report
+
+
+def test_the_age_of_a_message_goes_by_the_trains_own_clock():
+    """Message 155 is stamped 1.34 s and sent at 50 s. Its answer has the same stamp."""
+    log, up, down = RadioLog(), Direction.TRAIN_TO_TRACK, Direction.TRACK_TO_TRAIN
+    log.add(TransmissionEntry(50.5, "caller 1", up, 1, 155, 10, 50, 50.5, 1))
+    log.add(RadioEntry(50.5, "caller 1", up, 155, "9B0280000021804A3800"))
+    log.add(RadioEntry(51, "caller 1", down, 32, "2002C00000219FFFFFE840"))
+    assert log.stamps == [(51, pytest.approx(50))]
