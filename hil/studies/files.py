@@ -6,24 +6,27 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 import yaml
-from msgspec import Meta, inspect
+from msgspec import Meta, Struct, inspect
 
 from hil.scenario.binding import Binder, KeyPath, _pairs
 from hil.scenario.document import Document
 from hil.scenario.loading import load_scenario
 from hil.scenario.model import Scenario
 from hil.scenario.scalars import folded
-from hil.studies.stopping import MOST_RUNS, Precision
 from trackside.line import Line
 
 T = TypeVar("T")
+MOST_RUNS = 999_999_999
 _TEXT, _MAPPING = "tag:yaml.org,2002:str", "tag:yaml.org,2002:map"
 
 
-class Study(Precision, frozen=True, kw_only=True):
+class Study(Struct, frozen=True, kw_only=True):
     format: Literal[1]
     name: Annotated[str, Meta(max_length=200)] = ""
     seed: Annotated[int, Meta(ge=0, le=1_000_000)] = 0
+    alpha: Annotated[float, Meta(ge=1e-12, le=0.5)] = 0.05
+    epsilon: Annotated[float, Meta(ge=1e-18, le=0.5)] | None = None
+    runs: Annotated[int, Meta(ge=1, le=MOST_RUNS)] | None = None  # with epsilon: at most
 
     def seed_of(self, run: int) -> int:
         """The first run is number 1. No two studies with different seeds share a run."""

@@ -122,6 +122,11 @@ def number(value: float, decimals: int | None = None) -> str:
     return f"{value:.3g}"
 
 
+def brief(value: float) -> str:
+    """For a figure that was given, or is round."""
+    return re.sub(r"\.?0+e", "e", number(value))
+
+
 def worded(estimate: Estimate, unit: str = "", decimals: int | None = None) -> str:
     value, low, high = (
         None if each is None or not math.isfinite(each) else number(each, decimals)

@@ -56,7 +56,7 @@ def rate(counts: Sequence[int], exposures: Sequence[float], alpha: float) -> Est
     count, span = events / spread, exposure / spread
     low = special.gammaincinv(count, alpha / 2) / span if events else 0
     high = special.gammainccinv(count + 1, alpha / 2) / span
-    method = POISSON if spread == 1 else "Poisson widened for clustering"
+    method = POISSON if spread == 1 else "widened Poisson"
     value = events / exposure if events else None
     return Estimate(value, float(low), float(high), method, runs, events)
 

@@ -29,7 +29,7 @@ class Quantity(StrEnum):
     BALISE_ERROR = "balise_error"
     POSITION_ERROR = "position_error"
     # Minus the odometry error that each gap could add, were all alike, within the bound.
-    SHORTFALL = "shortfall"
+    SHORTFALL = "spacing"
 
 
 class Course:

@@ -17,7 +17,7 @@ class Levels:
 
     def __init__(self, environment: Environment, alert_limit_m: float) -> None:
         self._environment = environment
-        self._measured = np.sort(environment.measured_m or (0.0,))
+        self._measured = np.sort(np.array(environment.measured_m or [0], float))
         self._alert_limit_m = alert_limit_m
         self._fix = 1 - environment.no_fix_percent / 100
         self._alerts = float(self._tail(np.array(alert_limit_m)))
@@ -55,8 +55,8 @@ class Levels:
         levels_m: Array
         if normal := self._environment.normal:
             levels_m = normal.mean_m - normal.std_m * special.ndtri(tail * normal.share_kept)
-            return np.maximum(levels_m, normal.min_m)
-        if log_normal := self._environment.log_normal:
+            levels_m = np.maximum(levels_m, normal.min_m)
+        elif log_normal := self._environment.log_normal:
             levels_m = log_normal.median_m * np.exp(-log_normal.sigma * special.ndtri(tail))
         else:
             levels_m = self._measured[((1 - tail) * len(self._measured) - 1e-9).astype(int)]

@@ -9,9 +9,9 @@ from msgspec import structs
 from hil.record import charts
 from hil.studies.balises.course import Quantity
 from hil.studies.balises.settings import Question
-from hil.studies.balises.study import Answer, Gap, exceeds, reference_spacing_m
-from hil.studies.findings import TABLE, Findings, Table, method_of, number, worded
-from hil.studies.plots import plot_estimates
+from hil.studies.balises.study import Answer, Gap, exceeds
+from hil.studies.findings import TABLE, Findings, Table, brief, method_of, number, worded
+from hil.studies.plots import logarithmic, plot_estimates
 
 _GAPS_PRINTED = 30
 
@@ -46,7 +46,7 @@ def present(question: Question, answer: Answer) -> Findings:
     if question.is_laid_out and exceeds(probability, study.risk):
         findings.failure = (
             f"a run exceeds {bound} with probability {number(probability)},"
-            f" and the risk allowed is {number(study.risk)}"
+            f" and the risk allowed is {brief(study.risk)}"
         )
     elif not figures["max_spacing_m"].exact:
         findings.failure = f"no spacing keeps the position error within {bound} at this risk"
@@ -56,13 +56,12 @@ def present(question: Question, answer: Answer) -> Findings:
 def _figures(question: Question, answer: Answer) -> Table:
     study, course = question.study, answer.course
     where = "on this line" if answer.spacing_m is None else f"at {answer.spacing_m:,.0f} m"
-    reference = f"one every {reference_spacing_m(course):,.0f} m"
     labels = {
-        "balise_error_m": ("balise error at the risk", "m", 2),
+        "balise_error_m": ("balise error", "m", 2),
         "max_spacing_m": (f"largest spacing within {study.max_error_m:g} m", "m", 0),
-        "physical_kept_percent": (f"physical groups kept, of {reference}", "%", 1),
-        "position_error_m": (f"position error at the risk, {where}", "m", 2),
-        "probability": (f"probability of over {study.max_error_m:g} m, {where}", "", None),
+        "physical_kept_percent": ("physical groups kept", "%", 1),
+        "position_error_m": (f"position error {where}", "m", 2),
+        "probability": (f"probability of over {study.max_error_m:g} m", "", None),
     }
     rows = [("", "closed form", "sampled", "method")]
     for key, (exact, sampled) in answer.figures.items():
@@ -72,7 +71,7 @@ def _figures(question: Question, answer: Answer) -> Table:
             rows.append((label, closed, worded(sampled, unit, decimals), method_of(sampled)))
     physical = course.environments.count(None)
     groups = f"{physical:,} physical and {len(course.groups) - physical:,} virtual groups"
-    return Table(f"A risk of {number(study.risk)} in a run over {groups}", rows)
+    return Table(f"At a risk of {brief(study.risk)} in a run over {groups}", rows)
 
 
 def _gap_tables(gaps: list[Gap]) -> list[Table]:
@@ -112,7 +111,7 @@ def _notes(question: Question, answer: Answer) -> list[str]:
                 f"{count:,} measured levels cannot show a tail as rare as this risk, so the"
                 " figures rest on the highest of them. Fit a distribution to go beyond it."
             )
-    if (missed := course.missed.sum()) > study.risk / 100:
+    if (missed := course.missed.sum()) > study.risk / 10:
         notes.append(
             f"A run misses {number(missed)} groups on average, with no fix or over the alert"
             " limit. The position error grows on across them, and the spacing allows for that."
@@ -137,12 +136,13 @@ def _curve(axes: Axes, question: Question, answer: Answer, quantity: Quantity) -
     study, curve = question.study, answer.curves[quantity]
     places_m = np.linspace(min(curve), max(curve), 150)
     exact = [max(answer.course.probability(quantity, m), 1e-300) for m in places_m]
-    axes.set_yscale("log")
+    logarithmic(axes)
+    axes.minorticks_off()
     axes.set_ylim(study.risk / 300, 2)
     axes.plot(places_m, exact, color=charts.INK, linewidth=1, label="Closed form")
-    sampled = [figure.sampled for figure in curve.values()]
+    possible = {m: figure.sampled for m, figure in curve.items() if figure.exact}
     label = "Emulator" if study.sampling == "emulator" else "Sampled"
-    plot_estimates(axes, list(curve), sampled, label, charts.TRAIN)
+    plot_estimates(axes, list(possible), list(possible.values()), label, charts.TRAIN)
     axes.axhline(study.risk, color=charts.SERVICE, linewidth=1, linestyle="--", label="Risk")
     if quantity is Quantity.POSITION_ERROR:
         axes.axvline(study.max_error_m, color=charts.EMERGENCY, linewidth=1, label="Bound")

@@ -116,7 +116,7 @@ def _at_least_zero(figure: Figure) -> Figure:
     return Figure(max(figure.exact, 0.0), sampled)
 
 
-def reference_spacing_m(course: Course) -> float:
+def _reference_spacing_m(course: Course) -> float:
     """Of a line that meets the same bound with physical groups alone."""
     return (course.max_error_m - PHYSICAL_ERROR_M) / course.odometry_share
 
@@ -125,7 +125,7 @@ def _kept(question: Question, course: Course, spacing: Figure) -> Figure:
     physical = question.study.physical / (question.study.physical + question.study.virtual)
     if question.line:
         physical = course.environments.count(None) / len(course.groups)
-    product = 100 * physical * reference_spacing_m(course)
+    product = 100 * physical * _reference_spacing_m(course)
     value, high, low = (product / each if each else None for each in _ends(spacing.sampled))
     sampled = structs.replace(spacing.sampled, value=value, low=low, high=high)
     return Figure(product / spacing.exact if spacing.exact else math.nan, sampled)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from hil.record import charts
 from hil.studies import statistics
-from hil.studies.plots import plot_estimates
+from hil.studies.plots import logarithmic, plot_band, plot_estimates
 from hil.studies.radio.figures import MODELLED, Figure
 from hil.studies.radio.settings import Sweep
 from hil.studies.radio.study import Result
@@ -87,7 +87,7 @@ def _swept(axes: Axes, sweep: Sweep, points: _Points, key: str) -> None:
         axes.set_xticks(range(len(texts)), [text[:14] for text in texts])
         axes.set_xlim(-0.5, len(texts) - 0.5)
     elif min(places.values()) > 0 and max(places.values()) >= 50 * min(places.values()):
-        axes.set_xscale("log")
+        logarithmic(axes, "x")
     for (label, members), colour in zip(series.items(), cycle(_COLOURS), strict=False):
         members.sort(key=lambda member: places[member[0]])
         xs = [places[text] for text, figures in members if key in figures]
@@ -96,7 +96,7 @@ def _swept(axes: Axes, sweep: Sweep, points: _Points, key: str) -> None:
         modelled = [(places[t], f[MODELLED].estimate.value) for t, f in members if MODELLED in f]
         if key == "reactions_per_hour" and (known := [each for each in modelled if each[1]]):
             axes.plot(*zip(*known, strict=True), "x:" if is_numeric else "x", color=colour)
-            axes.set_yscale("log")
+            logarithmic(axes)
     label, unit, _ = next(figures[key] for _, figures in points if key in figures)
     axes.set_title(f"{label[0].upper()}{label[1:]} ({unit})", loc="left", fontsize=9)
     if axes.get_yscale() == "log":
@@ -108,14 +108,13 @@ def _swept(axes: Axes, sweep: Sweep, points: _Points, key: str) -> None:
 
 
 def _silences(axes: Axes, sweep: Sweep, results: Sequence[Result]) -> None:
-    axes.set_yscale("log")
+    logarithmic(axes)
     for result, colour in zip(results, _COLOURS, strict=False):
         label = f"Point {result.point.number}" if result.point.values else "Emulator"
-        curve = silences(result)
-        plot_estimates(axes, list(curve), list(curve.values()), label, colour, is_joined=True)
-        if modelled := {s: rate.value for s, rate in result.modelled.items() if rate.value}:
-            label = "Model" if result is results[0] else ""
-            axes.plot(list(modelled), list(modelled.values()), "x:", color=colour, label=label)
+        plot_band(axes, silences(result), label, colour)
+        if result.modelled:
+            label = "Model" if result is results[-1] else ""
+            plot_band(axes, result.modelled, label, colour, is_model=True)
         if result.found_by and result.contact_s:
             axes.axvline(result.contact_s, color=colour, linewidth=0.8)
     if search := sweep.study.search:
@@ -136,6 +135,6 @@ def _delays(axes: Axes, results: Sequence[Result]) -> None:
                 left -= pool[delay_ms]
             delays_s = [0, *(ms / 1000 for ms in delays_ms)]
             axes.step([*delays_s, delays_s[-1]], [*shares, shares[-1] / 2], color=colour)
-            axes.set_yscale("log")
+            logarithmic(axes)
     axes.set_xlabel("Message delay (s)")
     charts.finish(axes, "Share of messages that take as long")

@@ -51,13 +51,13 @@ def figures_of(result: Result) -> dict[str, Figure]:
         headway = mean(attrgetter("headway_total_s"), attrgetter("headways"))
         figures["headway_s"] = Figure("headway", "s", headway)
     age = mean(attrgetter("age_integral_s2"), attrgetter("supervised_s"))
-    figures["mean_age_s"] = Figure("age of the newest message, mean", "s", age)
+    figures["mean_age_s"] = Figure("mean message age", "s", age)
     for key, label in _DURATIONS.items():
         each: list[Durations] = [getattr(run, f"{key}s") for run in runs]
         counts = [sum(durations.tally.values()) for durations in each]
         if key != "age":
             average = statistics.mean([durations.total_s for durations in each], alpha, counts)
-            figures[f"mean_{key}_s"] = Figure(f"{label}, mean", "s", average)
+            figures[f"mean_{key}_s"] = Figure(f"mean {label}", "s", average)
         for percent in (95, 99):
             tallies = [durations.tally for durations in each]
             level = statistics.percentile(tallies, percent, alpha).scaled(1e-3)

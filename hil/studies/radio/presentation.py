@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from msgspec import structs
 
-from hil.studies.findings import TABLE, Findings, Row, Table, method_of, number, worded
+from hil.studies.findings import TABLE, Findings, Row, Table, brief, method_of, number, worded
 from hil.studies.radio import chart, rare
 from hil.studies.radio.figures import MODELLED, Figure, figures_of
 from hil.studies.radio.settings import LONGEST_CONTACT_S, Sweep
@@ -54,7 +54,7 @@ def present(sweep: Sweep, results: list[Result]) -> Findings:
         findings.tables.append(Table(_title(result), rows, is_printed=len(points) == 1))
     findings.notes = list(dict.fromkeys(_notes(sweep, results)))
     if study.search and (unmet := [each for each in results if not each.found_by]):
-        target = number(study.search.reactions_per_hour)
+        target = brief(study.search.reactions_per_hour)
         findings.failure = (
             f"no T_NVCONTACT up to {LONGEST_CONTACT_S} s is shown to meet {target} reactions an"
             f" hour{_where(unmet, results)}"
@@ -120,10 +120,15 @@ def _headlines(sweep: Sweep, points: _Points) -> Table:
         row = [str(result.point.number), *result.point.values.values(), *[found] * bool(search)]
         row.append(f"{len(result.runs):,}")
         rows.append(row + [worded(figures[k].estimate) if k in figures else "" for k in keys])
+    methods = [
+        dict.fromkeys(figures[key].estimate.method for _, figures in points if key in figures)
+        for key in keys
+    ]
+    rows.append(["method", *[""] * (len(headings) - 1), *(" or ".join(each) for each in methods)])
     if search:
-        target = number(search.reactions_per_hour)
+        target = brief(search.reactions_per_hour)
         return Table(f"The smallest T_NVCONTACT for at most {target} reactions an hour", rows)
-    return Table("The sweep; the report has every figure, with its method", rows)
+    return Table("The main figures of the sweep", rows)
 
 
 def _where(chosen: list[Result], results: list[Result]) -> str:

@@ -15,7 +15,7 @@ from hil.studies.radio.tilting import Mixture
 from hil.studies.runner import Runner
 from hil.studies.statistics import Estimate
 
-METHOD = "channel model, importance sampling"
+METHOD = "model, importance sampling"
 _LOOKS = (2, 6, 18)  # in batches
 _NARROW_ENOUGH = 0.05  # of the estimate, to each side
 _FITTED, _WEIGHED, _PLAIN = 6000, 40_000, 10_000  # cycles in a batch
@@ -50,7 +50,7 @@ def combined(batches: Sequence[Batch], alpha: float) -> Estimate:
     length_s, of_length = _mean([batch.lengths_s for batch in batches], _PLAIN * len(batches))
     if not chance:
         plain = statistics.binomial(0, _PLAIN * len(batches), alpha)
-        return plain.scaled(HOUR_S / length_s).by("channel model, no event under any tilt")
+        return plain.scaled(HOUR_S / length_s).by("model")
     factor = math.exp(-special.ndtri(alpha / 2) * math.sqrt(of_chance + of_length))
     value = chance / length_s * HOUR_S
     return Estimate(value, value / factor, value * factor, METHOD, cycles, events)

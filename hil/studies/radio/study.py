@@ -132,7 +132,7 @@ class _Bench:
             result, found_by = tried[found_s], "emulator"
         else:
             # The model lacks some causes, so it may not go under what the runs have shown.
-            shown = (s for s in _CONTACTS_S if (survey.silences(s).low or 0) > target)
+            shown = (s for s in _CONTACTS_S if (survey.silences(s).value or 0) > target)
             least_s = max(shown, default=0) + 1
 
             def model_meets(contact_s: int) -> bool:
