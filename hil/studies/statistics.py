@@ -28,9 +28,9 @@ class Estimate(Struct, frozen=True):
     def half_width(self) -> float:
         return math.inf if self.low is None or self.high is None else (self.high - self.low) / 2
 
-    def scaled(self, factor: float, offset: float = 0.0) -> "Estimate":
+    def scaled(self, factor: float) -> "Estimate":
         ends = (self.low, self.high) if factor > 0 else (self.high, self.low)
-        value, low, high = (None if x is None else x * factor + offset for x in (self.value, *ends))
+        value, low, high = (x and float(f"{x * factor:.12g}") for x in (self.value, *ends))
         return structs.replace(self, value=value, low=low, high=high)
 
     def by(self, source: str) -> "Estimate":

@@ -49,7 +49,7 @@ def figures_of(result: Result) -> dict[str, Figure]:
     }
     if any(run.headways for run in runs):
         headway = mean(attrgetter("headway_total_s"), attrgetter("headways"))
-        figures["headway_s"] = Figure("headway", "s", headway)
+        figures["headway_s"] = Figure("mean headway", "s", headway)
     age = mean(attrgetter("age_integral_s2"), attrgetter("supervised_s"))
     figures["mean_age_s"] = Figure("mean message age", "s", age)
     for key, label in _DURATIONS.items():

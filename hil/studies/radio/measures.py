@@ -19,6 +19,7 @@ from hil.studies.radio.journey import Follower, Journey
 from hil.studies.radio.settings import LONGEST_CONTACT_S
 from hil.world.radio.entries import CallEntry, TransmissionEntry
 from hil.world.radio.settings import RadioSettings
+from hil.world.traffic.entries import SpacingEntry
 
 _RADIO_LEVELS = {RECORDED_LEVELS[level] for level in RADIO_LEVELS}
 _REACTION = "T_NVCONTACT of"  # how the kernel's note starts
@@ -86,6 +87,9 @@ class _Meter:
             self.follower.brake_needlessly()
         elif not self._is_supervised:
             return
+        elif isinstance(entry, SpacingEntry) and entry.headway_s is not None:
+            measures.headway_total_s += entry.headway_s
+            measures.headways += 1
         elif isinstance(entry, CallEntry):
             measures.lost_calls += entry.state == "lost"
         elif isinstance(entry, TransmissionEntry):

@@ -89,9 +89,9 @@ def test_missed_groups_and_stretches_agree_with_every_outcome_counted_out(thresh
 
 
 def test_importance_sampling_covers_the_truth_as_often_as_it_claims():
-    course, truth = uneven_course(), counted_out(90)
-    samples = [sampler(course, seed).above(POSITION, [90], 150)[0] for seed in range(200)]
-    estimates = [sample.probability(90, 0.1) for sample in samples]
+    course, truth = course_of(Environment(Normal(20, 2)), 9), 1 - NormalDist().cdf(1.5) ** 9
+    samples = [sampler(course, seed).above(BALISE, [23], 150)[0] for seed in range(200)]
+    estimates = [sample.probability(23, 0.1) for sample in samples]
     assert estimates[0].method == "importance sampling, exact binomial"
     assert 0.87 <= sum(each.low <= truth <= each.high for each in estimates) / 200 <= 0.98
 

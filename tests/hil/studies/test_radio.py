@@ -35,6 +35,19 @@ def test_an_outage_is_measured_and_brakes_only_under_the_short_t_nvcontact(tmp_p
     assert long["longest_age_s"].value == pytest.approx(14.1, abs=0.02)
 
 
+def test_the_headway_in_moving_block_grows_with_the_delay(tmp_path):
+    line = {"level": 3, "level_3": {}, "speeds": [{"from_m": 0, "kmh": 40}]}
+    line["balise_groups"] = [{"id": 1, "at_m": 350}, {"id": 2, "at_m": 520}]
+    pair = scenario(50, line)
+    pair["trains"] = [
+        {"id": name, "length_m": 20, **AT_A_GROUP, "start_m": start_m}
+        for name, start_m in (("A", 522), ("B", 352))
+    ]
+    path = written(tmp_path, scenario=pair, runs=1, sweep={"radio.delay_ms": [50, 500]})
+    quick, slow = (values(result)["headway_s"].value for result in radio_results(path))
+    assert (20 + 50) / (40 / 3.6) < quick < slow
+
+
 def test_reactions_come_as_often_as_runs_of_losses(tmp_path):
     """With a life sign every 0.5 s, 2 s is passed when three in a row are lost."""
     line = {"national_values": {"T_NVCONTACT": 2}, "rbc": {"life_sign_s": 0.5}}
@@ -47,7 +60,7 @@ def test_reactions_come_as_often_as_runs_of_losses(tmp_path):
 
 def test_the_search_confirms_with_the_kernel_that_one_second_less_fails(tmp_path):
     outage = scenario(27, train=AT_A_GROUP, events=[{"at_s": 14.9, "radio": {"outage_s": 8}}])
-    path = written(tmp_path, scenario=outage, runs=1, search={"reactions_per_hour": 1000})
+    path = written(tmp_path, scenario=outage, runs=1, search={"reactions_per_hour": 800})
     (result,) = radio_results(path)
     assert (result.contact_s, result.found_by) == (11, "emulator")  # the age reaches 10.1 s
 
@@ -56,7 +69,7 @@ def test_a_target_beyond_the_runs_goes_to_the_model(tmp_path, monkeypatch):
     for name in ("_FITTED", "_WEIGHED", "_PLAIN"):
         monkeypatch.setattr(rare, name, 2000)
     lossy = scenario(12, train=AT_A_GROUP, radio={"loss": 0.01})
-    path = written(tmp_path, scenario=lossy, runs=1, search={"reactions_per_hour": 1e-9})
+    path = written(tmp_path, scenario=lossy, runs=1, seed=1, search={"reactions_per_hour": 1e-9})
     (result,) = radio_results(path)
     # Six losses in a row come 1.8e-9 times an hour. They pass 14 s, and only seven pass 15 s.
     assert (result.contact_s, result.found_by) == (15, rare.METHOD)
@@ -107,8 +120,8 @@ def test_a_bad_sweep_is_named_in_the_study(tmp_path, sweep, cause):
 
 
 def test_the_command_stores_its_results_and_repeats_a_run_from_its_seed(tmp_path):
-    base = scenario(16, {"national_values": {"T_NVCONTACT": 2}}, AT_A_GROUP)
-    path = written(tmp_path, scenario=base, runs=2, seed=5, sweep={"radio.jitter_ms": [0, 600]})
+    base = scenario(20, {"national_values": {"T_NVCONTACT": 2}}, AT_A_GROUP)
+    path = written(tmp_path, scenario=base, runs=2, seed=5, sweep={"radio.jitter_ms": [0, 450]})
     options, out = ("study", "radio", path, "--workers", 1, "--out"), tmp_path / "out"
     assert cli(*options, out).exit_code == 0
     calm = stored(out)["points"][0]["figures"]["reaction_probability"]
@@ -120,7 +133,7 @@ def test_the_command_stores_its_results_and_repeats_a_run_from_its_seed(tmp_path
     assert record.count("T_NVCONTACT of 2 s has passed") == int(run["reactions"]) > 0
     assert (tmp_path / "report.html").exists()
 
-    path.write_text(path.read_text().replace("600", "500"))
+    path.write_text(path.read_text().replace("- 450", "- 200"))
     refused = cli(*options, out)
     assert (refused.exit_code, "before it was changed" in refused.stderr) == (2, True)
 

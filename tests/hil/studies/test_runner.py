@@ -19,7 +19,9 @@ from tests.support.studies import AT_A_GROUP, radio_results_in, written
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     """It stops by epsilon, and not at the first look."""
-    base = scenario(10, {"national_values": {"T_NVCONTACT": 1}}, AT_A_GROUP, radio={"jitter_ms": 120})
+    base = scenario(
+        10, {"national_values": {"T_NVCONTACT": 1}}, AT_A_GROUP, radio={"jitter_ms": 120}
+    )
     return written(tmp_path_factory.mktemp("study"), scenario=base, alpha=0.2, epsilon=0.17)
 
 
