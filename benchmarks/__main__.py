@@ -2,12 +2,14 @@ import os
 import platform
 import sys
 
-from benchmarks import brake_latency, serial_latency, virtual_mission
+from benchmarks import brake_latency, serial_latency, studies, virtual_mission
 
 BENCHMARKS = {
     "virtual": virtual_mission.measure,
     "latency": brake_latency.measure,
     "serial": serial_latency.measure,
+    "rare": studies.rare_events,
+    "workers": studies.two_workers,
 }
 
 chosen = sys.argv[1:] or list(BENCHMARKS)
