@@ -29,6 +29,7 @@ _own_values = attrgetter(*_OWN)
 _WAY = ("ceiling_mps", "speeds", "gradients")
 _way_values = attrgetter(*_WAY)
 _DRIFT_M = 1.0  # of a place, before it is written again
+_DRIFT = 0.01  # and this share of its distance
 _DAY_S = 24 * 3600
 
 
@@ -76,7 +77,7 @@ class DisplayLog:
         front_m = planning.estimated_m
         announced = [(e.symbol, round(front_m + e.distance_m, 1)) for e in planning.announcements]
         if len(announced) != len(self._announced) or any(
-            new[0] != old[0] or abs(new[1] - old[1]) > _DRIFT_M
+            new[0] != old[0] or abs(new[1] - old[1]) > _DRIFT_M + _DRIFT * (new[1] - front_m)
             for new, old in zip(announced, self._announced, strict=True)
         ):
             changes["announcements"] = self._announced = announced

@@ -1,12 +1,14 @@
 """What the track view draws: the line, and the state of its signals, points and sections."""
 
+import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 from etcs.entries import Entry
 from etcs.signals import Cab
+from etcs.terms import modes
 from hil.record.charts import group_name
 from hil.record.entries import EventEntry, StateEntry
 from hil.scenario.model import Scenario
@@ -28,6 +30,7 @@ from trackside.signalling import Signalling
 from trackside.ways import blocks_as_way, level_3_sections
 
 E = TypeVar("E", bound=InterlockingEntry)
+_NOT_LEADING = modes("NP SL NL PS")
 _POSITIONS = {position.value: position for position in Position}
 
 
@@ -83,15 +86,19 @@ class Track:
 
     def _blocked(self, t: float, states: Mapping[str, StateEntry]) -> dict[str, Any]:
         """Automatic block leaves no line in the record: it follows from orders and trains."""
-        signalling = Signalling(self._line)
+        signalling = Signalling(self._line, shared=self._shared_blocks)
         for _, order in self._orders.between(-1, t):
             signalling.set_aspect(*order)
         for train, state in states.items():
             length_m = self._lengths_m[train]
             cab_a_m = state.true_m + (length_m if state.front is Cab.B else 0)
-            blocks = set(self._blocks.under(cab_a_m, length_m)) - self._shared_blocks
-            signalling.occupy(train, tuple(blocks))
-        return {"at_stop": signalling.way_for("").stops, "ways": {}, "points": {}}
+            signalling.occupy(train, self._blocks.under(cab_a_m, length_m))
+        for train, state in states.items():
+            if state.mode not in _NOT_LEADING:
+                signalling.lock_direction(
+                    train, Direction.DOWN if state.front is Cab.B else Direction.UP
+                )
+        return {"at_stop": list(_stops(signalling)), "ways": {}, "points": {}}
 
     def _latest(self, kind: type[E], t: float) -> list[E]:
         latest = (changes.at(t) for (own, _), changes in list(self._panel.items()) if own is kind)
@@ -113,6 +120,15 @@ class Track:
             "locked": [name for route in self._latest(RouteEntry, t) for name in route.locked],
             "ways": {train: _way(graph, names, lie) for train, names in under.items() if names},
         }
+
+
+def _stops(signalling: Signalling) -> Iterator[str]:
+    """The signals that a further train could not pass."""
+    for direction in Direction:
+        beyond_m = -math.inf
+        while stop := signalling.first_stop("", direction, beyond_m, -math.inf):
+            yield stop.id
+            beyond_m = direction.sign * stop.at_m + 0.001
 
 
 def _way(graph: Graph, under: list[str], lie: Mapping[str, Position | None]) -> list[str]:

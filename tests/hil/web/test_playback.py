@@ -58,6 +58,7 @@ def test_a_record_gives_back_what_the_dmi_was_sent(monkeypatch, line, train, dur
         assert shown.keys() - wanted.keys() <= {("eoa_distance_m",)}  # none while it plans anew
         for path, value in wanted.items():
             tolerance = 1.1 if str(path[-1]).endswith("_m") else 0.06
+            tolerance += 0.01 * value if path[-1] == "distance_m" else 0
             is_measure = isinstance(value, float)
             assert shown[path] == (pytest.approx(value, abs=tolerance) if is_measure else value)
     assert len(record.of("display")) < len(record.of("state")) / 10

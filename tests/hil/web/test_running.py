@@ -112,7 +112,8 @@ def test_a_picture_has_the_signals_the_faulty_balises_and_the_history(tmp_path):
         }
     )
     picture = sitting.look(chart_s=60)
-    assert (picture["track"]["at_stop"], picture["track"]["faulty_groups"]) == (["S1", "S3"], [1])
+    assert {"S1", "S2", "S3"} & set(picture["track"]["at_stop"]) == {"S1", "S3"}
+    assert picture["track"]["faulty_groups"] == [1]
     assert [(each["id"], each["eoa_m"]) for each in picture["trains"]] == [
         ("T1", 1000),
         ("T2", None),
