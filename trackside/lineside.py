@@ -1,7 +1,8 @@
 """The lineside signals as a component: what drivers see, and what switches the balises."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping
+from itertools import product
 
 from etcs.component import LineComponent, Routed
 from etcs.signals import BlockOccupancy, Cab, DeskSwitches
@@ -30,12 +31,15 @@ class _Lineside(LineComponent):
 
 
 class Lineside(_Lineside):
-    """Of a plain line. The signaller locks the direction for a train whose desk is open."""
+    """Of a plain line. The signaller locks the direction for a train whose desk is open.
 
-    def __init__(self, line: Line, trains: Iterable[str]) -> None:
+    `trains` has that direction for each at the start.
+    """
+
+    def __init__(self, line: Line, trains: Mapping[str, Direction | None]) -> None:
         super().__init__()
         self._signalling = Signalling(line, self._watchers)
-        self._directions: dict[str, Direction | None] = dict.fromkeys(trains)
+        self._directions = dict(trains)
         self._undetected = set(self._directions)
         self.handlers = {
             BlockOccupancy: self._on_occupancy,
@@ -46,8 +50,8 @@ class Lineside(_Lineside):
     def _on_occupancy(self, now: int, train: str, occupancy: BlockOccupancy) -> None:
         self._signalling.occupy(train, occupancy.blocks)
         if self._undetected == {train}:  # the first train of the scenario has the first choice
-            for name, direction in self._directions.items():
-                self._signalling.lock_direction(name, direction)
+            for stays, (name, direction) in product((True, False), self._directions.items()):
+                self._signalling.lock_direction(name, direction, stays=stays)
         self._undetected.discard(train)
         self._update()
 

@@ -33,6 +33,11 @@ class _Entrance(NamedTuple):
     to_m: float  # where they end
 
 
+class _Lock(NamedTuple):
+    direction: Direction
+    blocks: range
+
+
 def _entrances(signals: list[LineSignal], direction: Direction) -> list[_Entrance]:
     """The back of a signal protects only the block behind it."""
     sign, ordered = direction.sign, signals[:: direction.sign]
@@ -56,7 +61,7 @@ class Signalling:
     def __init__(
         self, line: Line, watchers: Watchers | None = None, shared: Collection[int] = ()
     ) -> None:
-        signals = Blocks(line).signals
+        self._signals = signals = Blocks(line).signals
         self._line = line
         self._watchers = watchers or Watchers()
         self._shared = shared
@@ -65,7 +70,7 @@ class Signalling:
         self._held = {signal.id for signal in signals if signal.aspect is Aspect.STOP}
         self._occupied: dict[str, tuple[int, ...]] = {}
         self._occupants = defaultdict[int, set[str]](set)
-        self._locks: dict[str, tuple[Direction, range]] = {}
+        self._locks: dict[str, _Lock | None] = {}
         self._lockers = defaultdict[tuple[int, Direction], set[str]](set)
         self._barred: dict[str, Collection[int]] = {}
         self._shown = WayAhead((), ())
@@ -93,27 +98,35 @@ class Signalling:
         self._barred[train] = frozenset(blocks)
         self._watchers.wake(train)
 
-    def lock_direction(self, train: str, direction: Direction | None) -> None:
-        """The train takes the blocks up to its first stop, so none comes towards it in them.
+    def lock_direction(
+        self, train: str, direction: Direction | None, *, stays: bool = False
+    ) -> None:
+        """The train takes the blocks up to its first stop, and the next as an overlap.
 
         It may not know that a signal has returned to stop, so it keeps what lies beyond until it
-        has reached that signal.
+        has reached that signal. One that `stays` takes only the overlap.
         """
-        before = self._locks.pop(train, None)
+        before, lock = self._locks.get(train), None
         if direction and (own := self._own(train, direction)):
             sign, ahead = direction.sign, self._ahead_of(own[-1], direction)
-            stop = next((e for e in ahead if self._is_closed(e, train, direction)), None)
-            end = stop.blocks[0] if stop else (len(self._line.signals) + 1 if sign > 0 else -1)
-            if before and before[0] is direction and end != own[-1] + sign:
-                end = sign * max(sign * end, sign * before[1].stop)
-            self._locks[train] = direction, range(own[-1] + sign, end, sign)
-        locks = [each for each in (before, self._locks.get(train)) if each]
+            stop = next((e for e in ahead if stays or self._is_closed(e, train, direction)), None)
+            end = stop.blocks[0] if stop else (len(self._signals) + 1 if sign > 0 else -1)
+            if before and before.direction is direction and end != own[-1] + sign:
+                end = sign * max(sign * end, sign * before.blocks.stop)
+            lock = _Lock(direction, range(own[-1] + sign, end, sign))
+        self._locks[train] = lock
         changed: set[tuple[int, Direction]] = set()
-        for way, blocks in locks:
-            changed ^= {(block, way) for block in blocks}
-        for lock in changed:
-            self._lockers[lock] ^= {train}
+        for each in filter(None, (before, lock)):
+            changed ^= {(block, each.direction) for block in (*each.blocks, self._overlap(each))}
+        for key in changed:
+            self._lockers[key] ^= {train}
         self._watchers.changed(changed)
+
+    def _overlap(self, lock: _Lock) -> int:
+        """The block beyond the lock, which has no length between two signals at one place."""
+        block, signals = lock.blocks.stop, self._signals
+        is_empty = 0 < block < len(signals) and signals[block - 1].at_m == signals[block].at_m
+        return block + lock.direction.sign * is_empty
 
     def way_for(self, train: str) -> WayAhead:
         stops, taken, locked = [], set[int](), set[int]()
@@ -197,10 +210,12 @@ class Signalling:
         watch(train, entrance.signal.id)
         if entrance.faces_train and entrance.signal.id in self._held:
             return True
+        own = self._locks.get(train)
         for block in entrance.blocks:
             lock = block, direction.opposite
             watch(train, block, lock)
-            is_locked = self._lockers[lock] or block in self._barred.get(train, ())
+            is_own = own and own.direction is direction and block in own.blocks
+            is_locked = (self._lockers[lock] and not is_own) or block in self._barred.get(train, ())
             if is_locked or self._is_taken(block, train) or block in shown.taken + shown.locked:
                 return True
         return False

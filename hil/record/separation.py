@@ -51,6 +51,7 @@ class Separation:
     def __init__(self, scenario: Scenario) -> None:
         self.trains = {train.id: Spacing(scenario.duration_s) for train in scenario.trains}
         self.hazards: list[HazardEntry] = []
+        self.has_traffic = len(scenario.trains) > 1 or any(e.parting for e in scenario.events)
         self._scenario = scenario
 
     def add(self, entry: Entry) -> None:
@@ -63,14 +64,13 @@ class Separation:
     def findings(self) -> Iterator[Finding]:
         """Only the checks that this run could fail. One that passes goes under the first train."""
         scenario = self._scenario
-        has_traffic = len(scenario.trains) > 1 or any(event.parting for event in scenario.events)
         for check, kinds in _CHECKS.items():
             is_collision = Hazard.COLLISION in kinds
             if found := [entry for entry in self.hazards if entry.hazard in kinds]:
                 told = [f"{entry.text}, at {entry.t:.1f} s" for entry in found[:_MOST_TOLD]]
                 told += [f"and {len(found) - _MOST_TOLD} more"] * (len(found) > _MOST_TOLD)
                 yield Finding(found[0].train, check, False, "; ".join(told))
-            elif is_collision and has_traffic:
+            elif is_collision and self.has_traffic:
                 yield self._closest(check)
             elif not is_collision and scenario.line.layout:
                 yield Finding(scenario.trains[0].id, check, True, "it never happened")

@@ -9,6 +9,7 @@ from trackside.description.ruler import directed, measure
 from trackside.line import LineSignal
 from trackside.rbc.course import Course
 from trackside.rbc.holdings import Obstacle
+from trackside.rbc.occupation import stopping_m
 from trackside.rbc.reports import Reported, Whereabouts
 
 # In the last two, an authority waits on board for the level transition.
@@ -81,13 +82,13 @@ class Authorities:
     ) -> LineSignal | None:
         """Its release speed is calculated on board, so that supervision guards the SvL.
 
-        A train that is already too near is stopped where it is, unless it follows on sight.
+        A train that is too near to stop there gets no first authority, and stays on sight.
         """
         eoa_m, margin_m = self._course.stop_before(obstacle, place.direction)
         if self.granted:
             eoa_m = max(eoa_m, min(self.granted.eoa_m, obstacle.along_m))
         must_stop = self.granted or (obstacle.is_oncoming and self._reported.mode is Mode.SR)
-        if eoa_m < from_m and not must_stop:
+        if eoa_m < place.max_safe_m + stopping_m(self._reported.speed_mps) and not must_stop:
             return None
         at_m = place.direction.sign * max(eoa_m, from_m)
         return LineSignal("train ahead", at_m, danger_point_m=margin_m, release_kmh="calculated")

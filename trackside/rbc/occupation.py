@@ -10,8 +10,12 @@ from trackside.rbc.holdings import Hold, Holdings
 from trackside.rbc.reports import Reported, Whereabouts
 from trackside.ways import Way, in_order
 
-# A train that has acknowledged a shorter authority stops within this, whatever its brakes.
 _REACTION_S, _DECELERATION_MPS2 = 15, 0.35
+
+
+def stopping_m(speed_mps: float) -> float:
+    """A train that is told to stop does so within this, whatever its brakes."""
+    return speed_mps * (_REACTION_S + speed_mps / _DECELERATION_MPS2 / 2)
 
 
 class Stabled(NamedTuple):
@@ -126,9 +130,7 @@ class Occupation:
     def release_beyond(self, svl_m: float, eoa_m: float) -> None:
         """The train knows that it may go no further, but it may be too late to stop there."""
         if hold := self.hold:
-            speed, stop_m = hold.speed_mps, -math.inf
-            if speed:
-                stop_m = hold.front_m + speed * (_REACTION_S + speed / _DECELERATION_MPS2 / 2)
+            stop_m = hold.front_m + stopping_m(hold.speed_mps) if hold.speed_mps else -math.inf
             claim_m = min(hold.claim_m, max(svl_m, stop_m))
             self._set_claim(hold, claim_m, min(self.passable_m, max(eoa_m, stop_m)))
 

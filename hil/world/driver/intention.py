@@ -2,7 +2,7 @@
 
 from msgspec import UNSET
 
-from etcs.dmi import Display, Monitoring
+from etcs.dmi import Display, Monitoring, Supervision
 from etcs.signals import Cab, Controller, Switches
 from etcs.terms import MODES_WITH_AUTHORITY, RADIO_LEVELS, Level, Mode, modes
 from etcs.units import from_kmh
@@ -22,6 +22,15 @@ _NOWHERE_TO_GO_MPS = from_kmh(10)
 _POST_TRIP_MPS = from_kmh(15)
 _UNDER_LINE_SPEED = from_kmh(2)
 _ARRIVED_M = 0.5
+_SHORT_OF_SVL_M = 10.0
+
+
+def _short_of_the_svl(shown: Supervision | None, eoa_m: float | None) -> float | None:
+    """With no release speed, the doubt about its position may keep the train from its EOA."""
+    if shown is None or eoa_m is None or shown.release_mps or shown.target_mps != 0:
+        return eoa_m
+    target_m = shown.target_distance_m
+    return target_m - _SHORT_OF_SVL_M if target_m is not None and target_m < eoa_m - 1 else eoa_m
 
 
 class Intention:
@@ -103,6 +112,7 @@ class Intention:
         if mode in MODES_WITH_AUTHORITY and not is_backward:
             eoa_m = display.eoa_distance_m
             creeps = display.level is Level.L1 and self._creeps(display, motion, front_m, way)
+            eoa_m = _short_of_the_svl(display.supervision, eoa_m)
             if mode is Mode.OS and eoa_m is not None:
                 vehicle_m = self._route.to_vehicle_m(front_m, way)
                 eoa_m, creeps = min(eoa_m, vehicle_m), creeps and vehicle_m > eoa_m

@@ -31,6 +31,14 @@ class WayEntry(Entry, frozen=True, tag="way"):
     sections: tuple[str, ...]  # under the train, in order up the line
 
 
+class WagonsEntry(Entry, frozen=True, tag="wagons"):
+    """Where a part lies that the train has lost."""
+
+    part: int  # 1 for the first
+    from_m: float
+    to_m: float
+
+
 class Hazard(StrEnum):
     COLLISION = "collision"
     RUN_THROUGH = "run_through"

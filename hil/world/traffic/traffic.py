@@ -15,6 +15,7 @@ from hil.world.traffic.entries import (
     Parting,
     Sighting,
     SpacingEntry,
+    WagonsEntry,
     WayEntry,
 )
 from hil.world.traffic.pointwork import Found, Pointwork
@@ -47,6 +48,7 @@ class Traffic(LineComponent):
         self._detected: dict[str, object] = {}
         self._sightings: dict[str, float | None] = dict.fromkeys(self._trains)
         self._colliding: set[frozenset[Body]] = set()
+        self._told: dict[Body, tuple[float, float]] = {}
         self._has_begun = False
         self.due = 0
         self.handlers = {
@@ -87,7 +89,9 @@ class Traffic(LineComponent):
         self.due = (now // _SURVEY + 1) * _SURVEY if len(bodies) > 1 else NEVER
         survey = Survey(bodies)
         self._look_for_collisions(now, survey)
-        for body, *_wagons in self._trains.values():
+        for body, *wagons in self._trains.values():
+            for number, part in enumerate(wagons[::-1] if is_full_second else (), 1):
+                self._tell_where(now, part, number)
             body.leave_trail()
             ahead = survey.ahead_of(body)
             self._show_driver(body, ahead)
@@ -171,6 +175,12 @@ class Traffic(LineComponent):
                 text = f"{faster.name} ran into {slower.name} at {where}"
                 self._record(now, faster.train, [(None, Hazard.COLLISION, text)])
             self._colliding.add(pair)
+
+    def _tell_where(self, now: int, wagons: Body, number: int) -> None:
+        ends_m = round(wagons.low_m, 1), round(wagons.high_m, 1)
+        if ends_m != self._told.get(wagons):
+            self._told[wagons] = ends_m
+            self.emit(WagonsEntry(seconds(now), wagons.train, number, *ends_m))
 
     def _show_driver(self, body: Body, ahead: tuple[Body, float] | None) -> None:
         """Two drivers who come towards each other each take half of the gap."""

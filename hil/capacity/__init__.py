@@ -1,0 +1,1 @@
+"""How closely trains can follow each other under each kind of signalling."""
