@@ -2,10 +2,11 @@ import os
 import platform
 import sys
 
-from benchmarks import brake_latency, serial_latency, studies, virtual_mission
+from benchmarks import brake_latency, many_trains, serial_latency, studies, virtual_mission
 
 BENCHMARKS = {
     "virtual": virtual_mission.measure,
+    "trains": many_trains.measure,
     "latency": brake_latency.measure,
     "serial": serial_latency.measure,
     "rare": studies.rare_events,

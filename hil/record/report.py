@@ -21,6 +21,7 @@ from hil.record.history import History, Moment
 from hil.record.messages import MessageReader
 from hil.record.outcome import Outcome
 from hil.record.radio_chart import radio_over_time
+from hil.record.traffic_chart import traffic_over_time
 from hil.record.virtual_balises import VirtualBaliseEntry
 from hil.world.radio.settings import RadioSettings
 from hil.world.traffic.entries import HazardEntry
@@ -74,6 +75,8 @@ def render(outcome: Outcome) -> str:
     levels = dict.fromkeys(level for h in outcome.histories.values() for level in h.known_levels)
     return environment.get_template("report.html").render(
         outcome=outcome,
+        traffic_chart=outcome.separation.has_traffic
+        and traffic_over_time(outcome.histories, outcome.separation),
         trains=trains,
         levels=list(levels) or [outcome.scenario.line.level],
         rig=outcome.rig,

@@ -31,7 +31,7 @@ from hil.runtime.wiring import Part
 from hil.scenario.director import Cue
 from hil.scenario.model import Event, Scenario
 from hil.world.radio.entries import CallEntry, TransmissionEntry
-from hil.world.traffic.entries import HazardEntry, SpacingEntry, WayEntry
+from hil.world.traffic.entries import HazardEntry, SpacingEntry, WagonsEntry, WayEntry
 from trackside.interlocking.entries import InterlockingEntry
 from trackside.interlocking.signals import AuthorityHeld, InterlockingState, SectionOccupancy
 
@@ -46,6 +46,7 @@ _ENTRIES_FROM_OTHER_NODES: tuple[type[Entry], ...] = (
     TransmissionEntry,
     CallEntry,
     SpacingEntry,
+    WagonsEntry,
     WayEntry,
     HazardEntry,
     *InterlockingEntry.__subclasses__(),

@@ -82,7 +82,8 @@ def build(
         parts.append(Part(LayoutLineside(line), None))
         parts.append(Part(Interlocking(line, {t.id: t.journey for t in scenario.trains}), None))
     elif "world" in roles and line.has_lineside_signals:
-        parts.append(Part(Lineside(line, (train.id for train in scenario.trains)), None))
+        desks = {t.id: t.stabled.direction if t.powered else None for t in scenario.trains}
+        parts.append(Part(Lineside(line, desks), None))
     if "rbc" in roles and not any("rbc" in device.roles for device in devices):
         keys = {rbc: security.kmc.for_trackside(rbc) for rbc in line.rbc_identities}
         stabled = {train.id: train.stabled for train in scenario.trains if train.registered}
