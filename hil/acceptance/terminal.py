@@ -53,6 +53,8 @@ def conduct(
         else:
             outcome.link = sitting.figures
             outcome.began = datetime.now().astimezone().isoformat(" ", "seconds")
+            if not examiner.is_by_hand:
+                click.echo("Press nothing yet: first, does the DMI obey touches?", err=True)
             if has_keyboard:
                 threading.Thread(target=_read_remarks, args=[sitting], daemon=True).start()
             asyncio.run(sitting.run(examiner, prompter.update))
@@ -86,11 +88,12 @@ class _Prompter:
         while self._printed < len(results) and results[self._printed].is_done:
             _print_result(results[self._printed])
             self._printed += 1
-        if current and current is not self._prompted and self._examiner.is_by_hand:
+        if self._sitting and current and current is not self._prompted:
             if self._prompted is None:
                 self._introduce()
             self._prompted = current
-            self._prompt(current.step)
+            if self._examiner.is_by_hand:
+                self._prompt(current.step)
         if self._sitting is None or self._sitting.end.is_up:
             self._up_at, self._has_complained = time.monotonic(), False
         elif time.monotonic() > self._up_at + _COMPLAINS_AFTER_S and not self._has_complained:
@@ -102,6 +105,9 @@ class _Prompter:
         return self._examiner.pace.look == NEVER
 
     def _introduce(self) -> None:
+        if not self._examiner.is_by_hand:
+            click.echo("It does, so the bench presses. --by-hand leaves that to you.", err=True)
+            return
         click.echo("This DMI is worked by hand: do on it what each step says.", err=True)
         if self._has_keyboard:
             click.echo(

@@ -63,6 +63,7 @@ _SYMBOLS: dict[str, Callable[[Display], object]] = {
     "Geographical position": lambda shown: shown.geographical_position_m is not None,
     "Text message": lambda shown: shown.texts,
 }
+_ROOM_FOR_CONDITIONS = 3  # areas B3 to B5
 _ORDER_OF_SUPERVISION = [wording.supervision(m, s) for m in Monitoring for s in Status]
 
 
@@ -162,5 +163,6 @@ def _in_sight(display: Display) -> Iterator[_Sight]:
     for title, is_shown in _SYMBOLS.items():
         if is_shown(display):
             yield Part.SYMBOLS, title
-    for condition in display.track_conditions:
-        yield Part.SYMBOLS, wording.condition(condition)
+    if len(display.track_conditions) <= _ROOM_FOR_CONDITIONS:
+        for condition in display.track_conditions:
+            yield Part.SYMBOLS, wording.condition(condition)

@@ -122,7 +122,10 @@ def sight(display: Display | None) -> str:
             speed = to_kmh(limits.target_mps)
             items.append(f"target {speed:.0f} km/h in {round(limits.target_distance_m, -1):.0f} m")
     items += display.condition_symbols
-    items += (f'"{text}"' for text in (*display.texts, display.window.error) if text)
+    texts = zip(display.texts, display.text_details, strict=True)
+    items += (f'"{detail.wording or text}"' for text, detail in texts)
+    if display.window.error:
+        items.append("a sign that the entry was refused")
     if display.window.name is not WindowName.DEFAULT:
         items.append(window(display.window.name))
     return ", ".join(items)

@@ -31,9 +31,9 @@ events:
   - {at_s: 21, driver: {touch: {button: level}}}
   - {at_s: 22, driver: {touch: {button: close}}}
   - {at_s: 23, driver: {touch: {button: train_running_number}}}
+  - {at_s: 23.5, driver: {touch: {button: enter, fields: {number: 123456789}}}}
   - {at_s: 24, driver: {touch: {button: close}}}
   - {at_s: 25, driver: {touch: {button: train_data}}}
-  - {at_s: 26, driver: {touch: {button: enter, fields: {length_m: 5000}}}}
   - {at_s: 27, driver: {touch: {button: close}}}
   - {at_s: 28, driver: {touch: {button: radio_data}}}
   - {at_s: 29, driver: {touch: {button: use_short_number}}}

@@ -141,7 +141,7 @@ def status_of(display: Display) -> Status:
             *conditions,
             *[_LEVEL_CROSSING] * display.level_crossing_unprotected,
         ),
-        **(_limits(display, display.supervision) if display.supervision else {}),
+        **_limits(display),
         **(_way_ahead(display.planning, display.supervision) if display.planning else {}),
     )
 
@@ -154,8 +154,12 @@ def _transition(asked: str, announced: Level | None) -> _Transition | None:
     return _Transition(_LEVELS.index(level), is_asked, _ANY_NTC if level is Level.NTC else UNSET)
 
 
-def _limits(display: Display, limits: Supervision) -> dict[str, Any]:
+def _limits(display: Display) -> dict[str, Any]:
     """The DMI shows a target whenever its speed is below the permitted one."""
+    if display.mode is Mode.TR:  # only this makes the pointer red
+        return {"current_supervision_status": _STATUSES.index(dmi.Status.INTERVENTION)}
+    if (limits := display.supervision) is None:
+        return {}
     speed, distance = limits.target_mps, limits.target_distance_m
     if display.mode is Mode.RV and display.reversing_distance_m is not None:
         speed, distance = 0.0, display.reversing_distance_m

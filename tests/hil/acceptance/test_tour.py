@@ -40,6 +40,12 @@ def test_it_covers_every_acknowledgement():
     assert asked - {None} == modes | {f"level {each}" for each in Level} | {"brake", "text"}
 
 
+def test_it_covers_every_track_condition_of_its_line():
+    passed = {each for display in recorded().displays for each in display.track_conditions}
+    shown = [each.track_conditions for each in displays(Part.SYMBOLS)]
+    assert {each for conditions in shown if len(conditions) <= 3 for each in conditions} == passed
+
+
 def test_every_display_is_one_that_the_kernel_sent():
     sent = set(map(id, recorded().displays))
     assert all(id(each) in sent for s in steps() for each in (s.display, s.answer) if each)

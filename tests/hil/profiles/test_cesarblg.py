@@ -43,6 +43,7 @@ def test_the_enumerations_are_not_those_of_the_standard():
     assert {code: status(mode=Mode(code))["CurrentMode"] for code in codes} == codes
     assert [status(level=each)["CurrentLevel"] for each in (*Level, None)] == [0, 4, 1, 2, 3, 5]
     assert [status(radio=each)["RadioStatus"] for each in RadioStatus] == [0, 1, 2]
+    assert status(mode=Mode.TR)["CurrentSupervisionStatus"] == 4
     told = status(acknowledgement="level NTC")["LevelTransition"]
     assert (told["Level"], told["Acknowledge"], "NTC" in told) == (4, True, True)
     assert status(announced_level=Level.L1)["LevelTransition"] == {"Level": 1, "Acknowledge": False}
