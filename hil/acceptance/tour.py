@@ -46,7 +46,7 @@ class Step(Struct, frozen=True):
             return "Press nothing."
         if self.reply and self.display:
             return wording.instruction(self.display, self.reply)
-        return f"Try to press {wording.gesture(self.press.button)}. Nothing may happen."
+        return f"Try to press {wording.gesture(self.press.button)}. It must do nothing."
 
 
 _Sight = tuple[Part, str]

@@ -111,7 +111,9 @@ def sight(display: Display | None) -> str:
     """The gist of what must be on the screen."""
     if display is None:
         return "no stale picture, but a dark screen or a sign that the EVC is lost"
-    if display.mode is Mode.NP or not (display.desk_open or display.mode in (Mode.SF, Mode.IS)):
+    if display.mode is Mode.IS:
+        return "a dark screen, or a sign that ETCS is isolated"
+    if display.mode is Mode.NP or not display.desk_open:
         return "a dark screen"
     items = [str(display.mode), f"{to_kmh(display.speed_mps):.0f} km/h"]
     if display.level and display.level_valid:
