@@ -34,6 +34,22 @@ class Route:
     automatic: bool
     row: int | None  # its number in `layout.routes`
 
+    def as_row(self) -> RouteRow:
+        """With nothing left to derive."""
+        return RouteRow(
+            self.path.entry.id,
+            self.path.destination,
+            self.id,
+            {setting.points: setting.position for setting in self.points},
+            {setting.points: setting.position for setting in self.flank},
+            self.clear,
+            self.conflicts,
+            self.approach,
+            self.approach_release_s,
+            self.overlap_release_s,
+            self.automatic,
+        )
+
 
 class ControlTable:
     def __init__(self, line: Line) -> None:

@@ -117,7 +117,7 @@ class Geometry:
     def _path(self, entry: LineSignal, berth: str, run: tuple[Joint, ...]) -> Path:
         direction, sections = entry.direction, tuple(joint.to.id for joint in run)
         exit = self.signals.get((sections[-1], direction))
-        beyond = self.within(sections[-1], direction, _overlap_m(exit))
+        beyond = self.within(sections[-1], direction, overlap_m(exit))
         points, flank = [], []
         fouling: list[str] = []
         for index, joint in enumerate(run):
@@ -168,7 +168,8 @@ class Geometry:
         return settings
 
 
-def _overlap_m(signal: LineSignal | None) -> float:
+def overlap_m(signal: LineSignal | None) -> float:
+    """How far beyond it a train may run."""
     if signal is None:
         return 0
     return max(signal.danger_point_m, signal.overlap.length_m if signal.overlap else 0)

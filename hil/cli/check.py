@@ -1,0 +1,67 @@
+"""etcs-hil check"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from hil.errors import InputError
+
+if TYPE_CHECKING:
+    from trackside.interlocking.table import ControlTable
+
+file_argument = click.argument("file", type=click.Path(path_type=Path))
+OUTPUT = click.Path(path_type=Path)
+
+
+@click.command("check")
+@file_argument
+@click.option("--svg", type=OUTPUT, metavar="FILE", help="Draw the scheme plan in this file.")
+@click.option("--table", "as_table", is_flag=True, help="Print the control table, as YAML.")
+def command(file: Path, svg: Path | None, as_table: bool) -> None:
+    """Report the engineering errors in a scenario or a line, and draw it."""
+    from hil.record.scheme.drawing import scheme_plan
+    from hil.scenario.review import review
+    from trackside.interlocking.table import ControlTable
+
+    line, errors = review(file)
+    for error in errors:
+        click.echo(error, err=as_table)
+    table = ControlTable(line) if line and line.layout else None
+    if line and as_table:
+        if table is None:
+            raise InputError(f"{file}: this line has no layout, and so no control table")
+        _print_table(table)
+    if line and svg:
+        write(svg, scheme_plan(line), "Scheme plan", source=file, err=as_table)
+    elif svg:
+        click.echo("Nothing is drawn until these errors are mended.", err=True)
+    counts = {"error": len(errors)}
+    if line:
+        counts |= {"signal": len(line.signals), "balise group": len(line.balise_groups)}
+    if table:
+        counts |= {"section": len(table.graph.sections), "route": len(table.routes)}
+    told = ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+    click.echo(f"{file}: {told}", err=as_table)
+    sys.exit(1 if errors else 0)
+
+
+def write(path: Path, text: str, what: str, *, source: Path, err: bool = False) -> None:
+    try:
+        if path.exists() and path.samefile(source):
+            raise InputError(f"{path} is the input; choose another name")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, "utf-8")
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}") from None
+    click.echo(f"{what}: {path}", err=err)
+
+
+def _print_table(table: "ControlTable") -> None:
+    import yaml
+    from msgspec import to_builtins
+
+    rows = to_builtins([route.as_row() for route in table.routes.values()])
+    options = {"default_flow_style": None, "sort_keys": False, "allow_unicode": True}
+    click.echo(yaml.safe_dump({"routes": rows}, **options), nl=False)  # type: ignore[call-overload]

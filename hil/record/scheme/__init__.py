@@ -1,0 +1,1 @@
+"""A line drawn as a signalling scheme plan."""
