@@ -21,11 +21,10 @@ OUTPUT = click.Path(path_type=Path)
 @click.option("--table", "as_table", is_flag=True, help="Print the control table, as YAML.")
 def command(file: Path, svg: Path | None, as_table: bool) -> None:
     """Report the engineering errors in a scenario or a line, and draw it."""
-    from hil.record.scheme.drawing import scheme_plan
     from hil.scenario.review import review
     from trackside.interlocking.table import ControlTable
 
-    line, errors = review(file)
+    line, errors, plan = review(file)
     for error in errors:
         click.echo(error, err=as_table)
     table = ControlTable(line) if line and line.layout else None
@@ -33,8 +32,8 @@ def command(file: Path, svg: Path | None, as_table: bool) -> None:
         if table is None:
             raise InputError(f"{file}: this line has no layout, and so no control table")
         _print_table(table)
-    if line and svg:
-        write(svg, scheme_plan(line), "Scheme plan", source=file, err=as_table)
+    if svg and plan:
+        write(svg, plan, "Scheme plan", file)
     elif svg:
         click.echo("Nothing is drawn until these errors are mended.", err=True)
     counts = {"error": len(errors)}
@@ -47,15 +46,16 @@ def command(file: Path, svg: Path | None, as_table: bool) -> None:
     sys.exit(1 if errors else 0)
 
 
-def write(path: Path, text: str, what: str, *, source: Path, err: bool = False) -> None:
+def write(path: Path, text: str, what: str, source: Path | None) -> None:
+    """Never over the input."""
     try:
-        if path.exists() and path.samefile(source):
+        if source and path.exists() and path.samefile(source):
             raise InputError(f"{path} is the input; choose another name")
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, "utf-8")
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}") from None
-    click.echo(f"{what}: {path}", err=err)
+    click.echo(f"{what}: {path}", err=True)
 
 
 def _print_table(table: "ControlTable") -> None:
@@ -63,5 +63,7 @@ def _print_table(table: "ControlTable") -> None:
     from msgspec import to_builtins
 
     rows = to_builtins([route.as_row() for route in table.routes.values()])
-    options = {"default_flow_style": None, "sort_keys": False, "allow_unicode": True}
-    click.echo(yaml.safe_dump({"routes": rows}, **options), nl=False)  # type: ignore[call-overload]
+    text = yaml.safe_dump(
+        {"routes": rows}, default_flow_style=None, sort_keys=False, allow_unicode=True
+    )
+    click.echo(text, nl=False)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import yaml
 
 from hil.errors import InputError
+from hil.record.scheme.drawing import scheme_plan
 from hil.scenario.binding import KeyPath
 from hil.scenario.collecting import Collector, each
 from hil.scenario.document import Document
@@ -25,6 +26,7 @@ _KEYS_OF_A_SCENARIO = {folded(key) for key in ("line", "trains", "duration_s")}
 class Review(NamedTuple):
     line: Line | None  # None: it cannot run
     errors: list[str]
+    plan: str | None  # the SVG, unless the errors leave nothing to draw
 
 
 def review(path: Path) -> Review:
@@ -34,8 +36,11 @@ def review(path: Path) -> Review:
     can_run = line is not None and not binder.errors
     if line and line.layout:
         each(binder, lambda: _review_layout(binder, line))
+    plans: list[str] = []
+    if line:
+        each(binder, lambda: plans.append(scheme_plan(line)))
     errors = sorted(dict.fromkeys(binder.errors), key=_place)
-    return Review(line if can_run else None, errors)
+    return Review(line if can_run else None, errors, plans[0] if plans else None)
 
 
 def load_line(path: Path) -> Line:
@@ -49,7 +54,11 @@ def load_line(path: Path) -> Line:
 
 def _load(path: Path, binder: Collector) -> Line | None:
     root, loaded = Document(path).root, []
-    keys = {folded(str(key.value)) for key, _ in root.value} if isinstance(root, yaml.MappingNode) else ()
+    keys = (
+        {folded(str(key.value)) for key, _ in root.value}
+        if isinstance(root, yaml.MappingNode)
+        else ()
+    )
 
     def load() -> None:
         if not _KEYS_OF_A_SCENARIO.isdisjoint(keys):

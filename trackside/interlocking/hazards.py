@@ -1,6 +1,5 @@
 """What must never happen, taken from the geometry and not from the control table."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
@@ -8,7 +7,6 @@ from enum import StrEnum
 from trackside.interlocking.logic import Condition, Kind, Rule, Variable, both
 from trackside.interlocking.rules import RouteLogic, clear, detected, lock
 from trackside.interlocking.table import Route
-from trackside.layout.model import Position
 
 
 class Property(StrEnum):
@@ -32,7 +30,8 @@ def hazards(logic: RouteLogic) -> list[Hazard]:
     routes = logic.table.routes.values()
     return [
         *(hazard for route in routes for hazard in _conflicts(logic, route)),
-        *_moves(logic),
+        *_moves_when_occupied(logic),
+        *(hazard for route in routes for hazard in _moves_when_locked(route)),
         *(hazard for route in routes for hazard in _unsafe(logic, route)),
     ]
 
@@ -45,26 +44,21 @@ def _conflicts(logic: RouteLogic, route: Route) -> Iterator[Hazard]:
             yield Hazard(Property.CONFLICT, text, dict.fromkeys(locks, True))
 
 
-def _moves(logic: RouteLogic) -> Iterator[Hazard]:
-    needs = defaultdict(list)
-    for route in logic.table.routes.values():
-        for points, position, part in route.path.points + route.path.flank:
-            needs[points, position].append(lock(route, part))
+def _moves_when_occupied(logic: RouteLogic) -> Iterator[Hazard]:
     for rule in logic.rules:
-        for name in (
-            v.subject for v, is_set in rule.effect.items() if v.kind is Kind.MOVING and is_set
-        ):
-            left = (
-                Position.NORMAL if rule.effect[Variable(Kind.REVERSE, name)] else Position.REVERSE
-            )
-            toe = Variable(Kind.OCCUPIED, logic.table.graph.points[name].toe)
-            cases = {f"while section {toe.subject} is occupied": {toe: True}}
-            for held in needs[name, left]:
-                is_formed = {held: True, Variable(Kind.COMMANDED, held.subject): False}
-                cases[f"while route {held.subject} needs them {left}"] = is_formed
-            for text, case in cases.items():
-                if condition := both(rule.guard, case):
-                    yield Hazard(Property.POINTS, f"points {name} move {text}", condition, rule)
+        for variable, is_set in rule.effect.items():
+            if variable.kind is Kind.MOVING and is_set:
+                toe = logic.table.graph.points[variable.subject].toe
+                if condition := both(rule.guard, {Variable(Kind.OCCUPIED, toe): True}):
+                    text = f"points {variable.subject} move while section {toe} is occupied"
+                    yield Hazard(Property.POINTS, text, condition, rule)
+
+
+def _moves_when_locked(route: Route) -> Iterator[Hazard]:
+    for name, _, part in route.path.points + route.path.flank:
+        is_formed = {lock(route, part): True, Variable(Kind.COMMANDED, route.id): False}
+        text = f"points {name} move while route {route.id} is locked"
+        yield Hazard(Property.POINTS, text, is_formed | {Variable(Kind.MOVING, name): True})
 
 
 def _unsafe(logic: RouteLogic, route: Route) -> Iterator[Hazard]:

@@ -62,6 +62,7 @@ class Trigger(Enum):
     ORDER = "order"
     AT_ONCE = "at once"
     TIMER = "timer"  # it runs while the guard holds, leaving the inputs aside
+    STEADY = "steady"  # a timer that runs only while the whole guard holds
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +77,10 @@ class Rule:
     delay_s: float = 0
     detail: str = ""  # tells the rules of one action and subject apart
     reasons: Mapping[Variable, str] = field(default_factory=dict)  # for a refusal
+
+    @property
+    def is_timed(self) -> bool:
+        return self.trigger in (Trigger.TIMER, Trigger.STEADY)
 
     @property
     def name(self) -> str:

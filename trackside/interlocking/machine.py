@@ -95,11 +95,12 @@ class Machine:
             self._watch(variable)
             for rule in self._readers[variable]:
                 self._waiting.append(rule)
-                if rule.trigger is Trigger.TIMER:
+                if rule.is_timed:
                     self._time(rule)
 
     def _time(self, rule: Rule) -> None:
-        mask, value = (each & ~self._bits.inputs for each in self._guards[rule])
+        ignored = self._bits.inputs if rule.trigger is Trigger.TIMER else 0
+        mask, value = (each & ~ignored for each in self._guards[rule])
         if self._allows(mask, value):
             self._timers.setdefault(rule, self._now + microseconds(rule.delay_s))
         else:

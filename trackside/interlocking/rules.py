@@ -3,20 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from trackside.interlocking.logic import (
-    PHASES,
-    Action,
-    Condition,
-    Kind,
-    Rule,
-    Trigger,
-    Variable,
-)
+from trackside.interlocking.logic import Action, Condition, Kind, Rule, Trigger, Variable
 from trackside.interlocking.table import ControlTable, Route
 from trackside.layout.model import Points, Position
 from trackside.layout.paths import OVERLAP, Setting
 
 _FORMING_MARGIN_S = 5  # beyond the time for points to end one move and make another
+_STEADILY_CLEAR_S = 2
 
 
 def lock(route: Route, part: int) -> Variable:
@@ -78,6 +71,12 @@ class RouteLogic:
         for name, position in table.graph.initial_lie.items():
             self.initial |= lying(name, position)
 
+    def input_changes(self) -> list[tuple[Variable, bool]]:
+        """Each input with each value that it may take."""
+        return [
+            (each, value) for each in self.variables if each.is_input for value in (True, False)
+        ]
+
     def _safe(self, route: Route) -> dict[Variable, bool]:
         held = Variable(Kind.HELD, route.path.entry.id)
         return detected(route.points + route.flank) | clear(route.clear) | {held: False}
@@ -85,6 +84,7 @@ class RouteLogic:
     def _route_rules(self, route: Route) -> Iterator[Rule]:
         yield from self._setting(route)
         yield from self._passage(route)
+        yield from self._ending(route)
         yield from self._cancelling(route)
 
     def _setting(self, route: Route) -> Iterator[Rule]:
@@ -131,22 +131,30 @@ class RouteLogic:
         passing = {Variable(Kind.OCCUPIED, path.berth): True, occupied[0]: True}
         for phase in (Kind.FORMED, Kind.OPEN, Kind.CANCELLED):
             yield _advance(Action.ENTER, Variable(phase, name), in_use, passing, detail=phase)
-        for part, section in enumerate(path.sections):
-            own = lock(route, part)
-            reached = {in_use: True, own: True} | ({lock(route, part - 1): False} if part else {})
-            left = reached | {occupied[part]: False}
-            if own != last_lock(route):
-                guard = left | {occupied[part + 1]: True}
-                yield Rule(Action.RELEASE, name, guard, {own: False}, detail=section)
-                yield Rule(Action.FORCE, name, left, {own: False}, Trigger.ORDER, detail=section)
-                continue
-            if path.overlap:
-                held, freed = {lock(route, OVERLAP): True}, {lock(route, OVERLAP): False}
-                yield Rule(Action.RELEASE, name, left | held, freed, detail="overlap")
-                timer = (Trigger.TIMER, route.overlap_release_s)
-                yield Rule(Action.TIME_OUT, name, reached | held, freed, *timer, detail="overlap")
-                left |= freed
-            yield Rule(Action.RELEASE, name, left, {own: False, in_use: False}, detail=section)
+        for part, section in enumerate(path.sections[:-1]):
+            left, freed = (
+                _reached(route, part) | {occupied[part]: False},
+                {lock(route, part): False},
+            )
+            guard = left | {occupied[part + 1]: True}
+            yield Rule(Action.RELEASE, name, guard, freed, detail=section)
+            yield Rule(Action.FORCE, name, left, freed, Trigger.ORDER, detail=section)
+
+    def _ending(self, route: Route) -> Iterator[Rule]:
+        """No next section shows that the train has left the last, so it must stay clear a while."""
+        name, last = route.id, route.path.sections[-1]
+        reached = _reached(route, last_lock(route).part)
+        freed = {last_lock(route): False, Variable(Kind.IN_USE, name): False}
+        left, steady = reached | clear([last]), (Trigger.STEADY, _STEADILY_CLEAR_S)
+        if route.path.overlap:
+            held, gone = {lock(route, OVERLAP): True}, {lock(route, OVERLAP): False}
+            timer = (Trigger.TIMER, route.overlap_release_s)
+            yield Rule(Action.TIME_OUT, name, reached | held, gone, *timer, "overlap")
+            yield Rule(
+                Action.RELEASE, name, left | held, freed | gone, *steady, f"{last} and overlap"
+            )
+            left |= gone
+        yield Rule(Action.RELEASE, name, left, freed, *steady, last)
 
     def _cancelling(self, route: Route) -> Iterator[Rule]:
         """Once its signal has opened, approach locking holds a route."""
@@ -188,14 +196,16 @@ class RouteLogic:
         return guard, lying(points.id, to) | {Variable(Kind.MOVING, points.id): True}
 
 
-def phases(route: Route) -> list[Variable]:
-    return [Variable(phase, route.id) for phase in PHASES]
-
-
 def _whole(route: Route, phase: Kind) -> dict[Variable, bool]:
     """The route is in the phase, with all its parts locked."""
     locks = (lock(route, part) for part in route.path.parts)
     return dict.fromkeys([Variable(phase, route.id), *locks], True)
+
+
+def _reached(route: Route, part: int) -> dict[Variable, bool]:
+    """A train is in the route, and this is the first section that is still locked."""
+    before = {lock(route, part - 1): False} if part else {}
+    return {Variable(Kind.IN_USE, route.id): True, lock(route, part): True} | before
 
 
 def _undone(taken: Condition) -> Condition:

@@ -4,6 +4,7 @@ from itertools import pairwise
 from math import dist
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from hil.record.markup import printable
 from hil.record.scheme.placement import Placement, Point
 from trackside.layout.model import Points, Section
 from trackside.line import BaliseGroup, Line, LineSignal
@@ -13,6 +14,7 @@ _INK, _QUIET, _FAINT = "#22303c", "#5b6770", "#c9d0d6"
 _SECTION, _STOP, _BALISE = "#0b63c5", "#c81e1e", "#f2c200"
 _GAP = 16  # in the leg that the points do not lie for
 _NARROWEST_SCALE = 0.7
+_LETTER, _LANE = 7.2, 14  # of the small print
 
 
 def scheme_plan(line: Line) -> str:
@@ -22,9 +24,10 @@ def scheme_plan(line: Line) -> str:
 class _Plan:
     def __init__(self, line: Line) -> None:
         self._line, self._at = line, Placement(line)
-        self._ruler_y = self._at.bottom + 76
-        width, height = round(self._at.width), round(self._ruler_y + 70)
+        self._ruler_y = self._at.bottom + 62
         self.svg = Element("svg", xmlns="http://www.w3.org/2000/svg", role="img")
+        self._add("rect", width="100%", height="100%", fill="#fff")
+        width, height = map(round, self._ruler())
         self.svg.attrib |= {
             "viewBox": f"0 0 {width} {height}",
             "width": str(width),
@@ -34,8 +37,6 @@ class _Plan:
             "font-size": "12",
             "aria-label": "Scheme plan",
         }
-        self._add("rect", width=width, height=height, fill="#fff")
-        self._ruler()
         self._features()
         for section in self._at.graph.sections.values():
             self._section(section)
@@ -48,7 +49,9 @@ class _Plan:
 
     def _add(self, tag: str, **attributes: object) -> Element:
         values = {
-            name.replace("_", "-"): f"{value:.1f}" if isinstance(value, float) else _printable(value)
+            name.replace("_", "-"): f"{value:.1f}"
+            if isinstance(value, float)
+            else printable(str(value))
             for name, value in attributes.items()
         }
         return SubElement(self.svg, tag, values)
@@ -60,25 +63,31 @@ class _Plan:
     def _text(
         self, x: float, y: float, text: str, colour: str = _INK, anchor: str = "middle", **more: str
     ) -> None:
-        self._add("text", x=x, y=y, fill=colour, text_anchor=anchor, **more).text = _printable(text)
+        self._add("text", x=x, y=y, fill=colour, text_anchor=anchor, **more).text = printable(text)
 
-    def _ruler(self) -> None:
+    def _ruler(self) -> Point:
+        """With the speeds and a key beneath. It gives the size of the whole drawing."""
         at, y = self._at, self._ruler_y
-        self._stroke((at.x(at.joints_m[0]), y), (at.x(at.joints_m[-1]), y), colour=_QUIET, width=1)
-        last_x = -100.0
-        for place_m in at.joints_m:
-            x = at.x(place_m)
+        xs = [at.x(place_m) for place_m in at.places_m]
+        self._stroke((xs[0], y), (xs[-1], y), colour=_QUIET, width=1)
+        for x in xs:
             self._stroke((x, y - 4), (x, y + 4), colour=_QUIET, width=1)
-            if x - last_x > 44:
-                self._text(x, y + 17, f"{place_m:.10g}", _QUIET, font_size="11")
-                last_x = x
-        for step in self._line.speeds:
-            x, below = at.x(step.from_m), 14 * (step.track is not None)
-            words = f"{step.kmh:.10g} km/h" + (f" on {step.track}" if step.track else "")
-            self._stroke((x, y - 4 - below), (x, y - 15 - below), colour=_QUIET, width=1)
-            self._text(x + 4, y - 6 - below, words, _QUIET, "start", font_size="11")
-        key = f"Level {self._line.level}. Places in metres, not to scale. Up is to the right."
-        self._text(at.x(at.joints_m[0]), y + 48, key, _QUIET, "start", font_size="11")
+        places = [(x, f"{m:.10g}") for x, m in zip(xs, at.places_m, strict=True)]
+        speeds = [
+            (at.x(step.from_m) - 2, f"▸ {step.kmh:.10g} km/h {step.track or ''}")
+            for step in self._line.speeds
+        ]
+        key = [(xs[0], f"Level {self._line.level}. Metres, not to scale. Up is to the right.")]
+        width = at.width
+        for labels, anchor in ((places, "middle"), (speeds, "start"), (key, "start")):
+            ends: list[float] = []  # of each lane of labels
+            for x, words in sorted(labels):
+                left = x - _LETTER * len(words) / 2 * (anchor == "middle")
+                lane = next((n for n, end in enumerate(ends) if end < left), len(ends))
+                ends[lane : lane + 1] = [left + _LETTER * len(words)]
+                self._text(x, y + 17 + _LANE * lane, words, _QUIET, anchor, font_size="11")
+            width, y = max(width, *ends), y + _LANE * len(ends) + 8
+        return width, y + 10
 
     def _features(self) -> None:
         line, at = self._line, self._at
@@ -93,7 +102,9 @@ class _Plan:
             offsets = {"left": [-30], "right": [22], "both": [-30, 22]}[platform.side]
             for _, y in at.spots(sum(platform.ends_m) / 2, platform.track, Direction.UP):
                 for offset in offsets:
-                    self._add("rect", x=left, y=y + offset, width=right - left, height=8, fill=_FAINT)
+                    self._add(
+                        "rect", x=left, y=y + offset, width=right - left, height=8, fill=_FAINT
+                    )
         for crossing in line.level_crossings:
             for x, y in at.spots(sum(crossing.ends_m) / 2, crossing.track, Direction.UP):
                 for side in (-4, 4):
@@ -116,7 +127,9 @@ class _Plan:
         self._stroke(*drawn, width=3, stroke_linejoin="round", data_section=section.id)
         if self._line.layout:
             stretches = pairwise(course)
-            (x0, y0), (x1, y1) = max(stretches, key=lambda s: (s[0][1] == s[1][1], s[1][0] - s[0][0]))
+            (x0, y0), (x1, y1) = max(
+                stretches, key=lambda s: (s[0][1] == s[1][1], s[1][0] - s[0][0])
+            )
             x, y, anchor = (x0 + x1) / 2, (y0 + y1) / 2, "middle"
             if y0 != y1:
                 x, y, anchor = x + 12, y + 12, "start"
@@ -151,14 +164,11 @@ class _Plan:
                 "circle", cx=head_x, cy=head_y, r=6, fill=_STOP, stroke=_INK, data_signal=signal.id
             )
             anchor = "end" if sign > 0 else "start"
-            self._text(x - 4 * sign, head_y + 4 - 3 * sign, signal.id, _INK, anchor, font_weight="700")
+            self._text(
+                x - 4 * sign, head_y + 4 - 3 * sign, signal.id, _INK, anchor, font_weight="700"
+            )
 
 
 def _towards(start: Point, end: Point, length: float) -> Point:
     share = length / dist(start, end)
     return start[0] + (end[0] - start[0]) * share, start[1] + (end[1] - start[1]) * share
-
-
-def _printable(value: object) -> str:
-    """XML cannot hold control characters."""
-    return "".join(each if each.isprintable() else "\ufffd" for each in str(value))

@@ -19,32 +19,34 @@ _LETTER = 7
 
 
 class Placement:
-    """Tracks go from top to bottom as they are listed. A plain line gets a section for each block."""
+    """Tracks go from top to bottom as listed. A plain line gets a section for each block."""
 
     def __init__(self, line: Line) -> None:
         self.graph = Graph(line.layout or _blocks(line))
         self._rows = self._lay_rows()
         self.bottom = _TOP + ROW * max(self._rows.values())
         sections = self.graph.sections.values()
-        self.joints_m = sorted({end for each in sections for end in (each.from_m, each.to_m)})
-        marks_m = [group.at_m for group in line.balise_groups] + [s.from_m for s in line.speeds]
-        self._places_m = sorted({*self.joints_m, *marks_m})
-        xs = {self._places_m[0]: float(_MARGIN)}
+        joints_m = [end for each in sections for end in (each.from_m, each.to_m)]
+        marks_m = [s.from_m for steps in (line.speeds, line.levels, line.handovers) for s in steps]
+        self.places_m = sorted({*joints_m, *marks_m, *(g.at_m for g in line.balise_groups)})
+        xs = {self.places_m[0]: float(_MARGIN)}
         ending = defaultdict(list)
         for section in sections:
             ending[section.to_m].append(section)
-        for before_m, place_m in pairwise(self._places_m):
+        for before_m, place_m in pairwise(self.places_m):
             least = (xs[each.from_m] + self._least_width(each) for each in ending[place_m])
-            xs[place_m] = max([xs[before_m] + max(26, 2 * sqrt(place_m - before_m)), *least])
-        self._xs = list(xs.values())
-        self.width = self._xs[-1] + _MARGIN
+            xs[place_m] = max([xs[before_m] + max(30, 2 * sqrt(place_m - before_m)), *least])
+        self._scale = list(xs.items())
+        self.width = self._scale[-1][1] + _MARGIN
 
     def x(self, place_m: float) -> float:
-        return _between(list(zip(self._places_m, self._xs, strict=True)), place_m)
+        return _between(self._scale, place_m)
 
     def course(self, section: Section) -> list[Point]:
         """The corners of its line, from its lower end."""
-        left, right = ((self.x(far_end_m(section, way)), self._end_y(section, way)) for way in _ENDS)
+        left, right = (
+            (self.x(far_end_m(section, way)), self._end_y(section, way)) for way in _ENDS
+        )
         if section.track not in self._rows:
             return [left, right]
         y = self._y(section.track)
@@ -86,7 +88,9 @@ class Placement:
             if len(sections) == 1 and len(toes - {None}) == 2:
                 continue
             low, high = min(s.from_m for s in sections), max(s.to_m for s in sections)
-            beside = (name for name, (start, end) in extents.items() if start <= high and low <= end)
+            beside = (
+                name for name, (start, end) in extents.items() if start <= high and low <= end
+            )
             rows[track] = max((rows[name] + 1 for name in beside), default=0)
             extents[track] = low, high
         return rows

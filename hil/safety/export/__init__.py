@@ -1,0 +1,1 @@
+"""A finite model, and how other tools read it."""

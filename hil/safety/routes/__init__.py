@@ -1,0 +1,1 @@
+"""Proofs of the route rules, for one layout."""
