@@ -1,7 +1,7 @@
 # A double junction: a branch train crosses the path of one on the down main line.
 format: 1
 name: Double junction
-duration_s: 420
+duration_s: 340
 line:
   level: 2
   length_m: 6000
@@ -53,3 +53,8 @@ line:
 trains:
   - {id: Branch, start_m: 400, track: up, itinerary: [UB2]}
   - {id: Main, start_m: 5700, track: down, cab: B, itinerary: [D6]}
+expect:
+  - {points: {id: P2, state: reverse}, by_s: 7}  # they protect the flank of the branch train
+  - {signal: {id: S2, aspect: proceed}, never: true, train: Branch, to_m: 3200}
+  - {train: Branch, standstill: true, from_m: 4950}
+  - {train: Main, standstill: true, to_m: 50}

@@ -1,7 +1,7 @@
 # Two trains cross at a station on a single line.
 format: 1
 name: Crossing at a station
-duration_s: 480
+duration_s: 400
 line:
   level: 2
   length_m: 7000
@@ -44,3 +44,9 @@ line:
 trains:
   - {id: Up, start_m: 400, itinerary: [E1, East]}
   - {id: Down, start_m: 6700, cab: B, itinerary: [W2, West]}
+expect:
+  - {route: {id: E1-East, state: refused, reason: section East is occupied}}
+  - {points: {id: P2, state: reverse}, by_s: 7}
+  - {route: {id: A-E1, state: released}, after_s: 150}
+  - {train: Up, standstill: true, from_m: 6950}
+  - {train: Down, standstill: true, to_m: 50}

@@ -1,6 +1,7 @@
 """What the verdict and the report keep of the interlocking's entries."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 from etcs.entries import Entry
 from hil.record.expectations import ExpectationCheck, Finding
@@ -55,6 +56,7 @@ class InterlockingLog:
         if isinstance(entry, FaultEntry) and len(self._faults) < _MOST_TOLD:
             self._faults.append(entry)
         is_initial = entry.t == 0 and not isinstance(entry, RouteEntry | FaultEntry)
+        is_initial &= not (isinstance(entry, PointsEntry) and entry.state == "moving")
         if not is_initial and not isinstance(entry, SectionEntry):
             self._listing.add(Moment(entry.t, 0), entry)
 
@@ -66,8 +68,9 @@ class InterlockingLog:
     def rows(self) -> Iterator[tuple[float, str, str, str]]:
         """The time, the kind and name of the subject, and what became of it."""
         kinds = {kind: name for name, kind in _KINDS.items()}
-        for _, entry in self._listing.items:
-            yield entry.t, kinds.get(type(entry), "fault"), entry.id, describe(entry)
+        entries = (entry for _, entry in self._listing.items)
+        for (t, kind, name), steps in groupby(entries, lambda e: (e.t, type(e), e.id)):
+            yield t, kinds.get(kind, "fault"), name, "; ".join(map(describe, steps))
 
     @property
     def finding(self) -> Finding:

@@ -1,5 +1,6 @@
 """The checks of what a scenario does on its layout: its trains, events and expectations."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from trackside.interlocking.itinerary import NoWay, plan
 from trackside.interlocking.table import ControlTable
 from trackside.layout.graph import sections_at
 from trackside.places import Direction
+from trackside.ways import level_3_sections
 
 
 class JourneyChecks(Checks):
@@ -18,8 +20,12 @@ class JourneyChecks(Checks):
     def _table(self) -> ControlTable:
         return ControlTable(self._line)
 
+    @cached_property
+    def _shared(self) -> set[str]:
+        return level_3_sections(self._line)
+
     def trains(self, trains: Collection[Train]) -> None:
-        blocks: dict[str, str] = {}
+        blocks = defaultdict[str, list[Train]](list)  # the trains on or before each section
         for index, train in enumerate(trains):
             path = ("trains", index)
             if self._line.layout is None:
@@ -42,7 +48,7 @@ class JourneyChecks(Checks):
             self._fail(path, f"{train.id} starts on no section of {train.track or 'the layout'}")
         return len(under) == 1
 
-    def _start(self, path: KeyPath, train: Train, blocks: dict[str, str]) -> None:
+    def _start(self, path: KeyPath, train: Train, blocks: dict[str, list[Train]]) -> None:
         """No route protects a train up to its first signal, so nothing else may reach that far."""
         table, direction = self._table, train.journey.direction
         under = table.graph.standing(train.start_m, train.length_m, train.track)
@@ -57,8 +63,12 @@ class JourneyChecks(Checks):
                 path, f"no signal stands between {train.id} and points {joints[0].points.id}"
             )
         for name in sorted(own.union(ahead)):
-            if (other := blocks.setdefault(name, train.id)) != train.id:
-                self._fail(path, f"no signal separates {train.id} from {other}")
+            for other in blocks[name]:
+                if name not in self._shared or other.journey.direction is not direction:
+                    self._fail(path, f"no signal separates {train.id} from {other.id}")
+                elif -train.length_m < other.start_m - train.start_m < other.length_m:
+                    self._fail(path, f"{train.id} overlaps {other.id}")
+            blocks[name].append(train)
         for route in table.routes.values():
             if own.isdisjoint(route.path.clear) and not set(ahead).isdisjoint(route.path.sections):
                 cause = f"route {route.id} could be set over the track before its first signal"

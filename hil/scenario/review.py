@@ -84,6 +84,10 @@ def _review_layout(binder: Collector, line: Line) -> None:
                 binder.fail((*LAYOUT, "routes", route.row, key), f"route {route.id} {fault}")
     for (berth, direction), signal in table.geometry.signals.items():
         path: KeyPath = ("line", "signals", line.signals.index(signal))
+        for joint in table.graph.joints(berth, direction)[:1]:
+            if joint.points and not joint.is_trailing:
+                cause = f"a train at signal {signal.id} keeps points {joint.points.id} from moving"
+                binder.fail(path, f"{cause}: give them a section of their own, beyond the signal")
         beyond = [joint.to for joint in table.geometry.within(berth, direction, overlap_m(signal))]
         for section in beyond or [table.graph.sections[berth]]:
             room_m = max(direction.sign * (m - signal.at_m) for m in (section.from_m, section.to_m))

@@ -69,11 +69,12 @@ class Dispatcher:
                 self.occupants[name].remove(train)
         for name in reached:
             self.occupants[name].append(train)
-        runner.sections = sections
         for leg in runner.legs[runner.entered :]:
-            if leg.route.path.sections[0] not in reached:
+            is_arriving = leg.is_turning and leg.route.path.berth not in runner.sections
+            if is_arriving or leg.route.path.sections[0] not in reached:
                 break
             runner.entered += 1
+        runner.sections = sections
 
     def wanted(self, now: int, is_set: Callable[[Route], bool]) -> Iterator[tuple[str, Route]]:
         """Each train with the route that it is next in line for, and near enough to."""

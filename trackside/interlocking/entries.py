@@ -1,4 +1,4 @@
-"""The interlocking's lines of the record. `train` is the one that caused each, or the first."""
+"""The interlocking's lines of the record. `train` is the one concerned, or else the first."""
 
 from enum import StrEnum
 from typing import Literal

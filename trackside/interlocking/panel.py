@@ -34,6 +34,7 @@ class Panel:
         self._machine = machine
         self._routes = logic.table.routes
         self._locks: dict[Variable, bool] = {}  # as far as the record has told them
+        self._users: dict[str, str] = {}  # the train that each route was last set for
         self._shown: dict[tuple[type, str], tuple[object, ...]] = {}
 
     def state(self) -> InterlockingState:
@@ -71,9 +72,11 @@ class Panel:
                 yield entries.FaultEntry(t, train, step.breaks.name.lower(), step.text)
             elif step.action not in (Action.THROW, Action.MOVE, Action.ARRIVE):
                 self._locks |= step.effect
+                if step.action in (Action.COMMAND, Action.ENTER):
+                    self._users[step.subject] = train
                 later = (each for each in happened[number + 1 :] if isinstance(each, Rule))
                 if not any(e.action is Action.FREE and e.subject == step.subject for e in later):
-                    yield self._step(t, train, self._routes[step.subject], step)
+                    yield self._step(t, self._users[step.subject], self._routes[step.subject], step)
 
     def changes(
         self, t: float, train: str, state: InterlockingState, occupants: Mapping[str, Sequence[str]]

@@ -11,7 +11,7 @@ from trackside.layout.model import Position, RouteRow
 from trackside.layout.paths import Geometry, Path, Setting
 from trackside.line import Line
 
-_MARGIN_S = 20
+_MARGIN_S = 20.0
 _DRAWING_UP_MPS = 10  # the mean speed of a train that runs up to a signal at stop
 
 T = TypeVar("T")

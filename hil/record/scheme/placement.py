@@ -35,7 +35,7 @@ class Placement:
             ending[section.to_m].append(section)
         for before_m, place_m in pairwise(self.places_m):
             least = (xs[each.from_m] + self._least_width(each) for each in ending[place_m])
-            xs[place_m] = max([xs[before_m] + max(30, 2 * sqrt(place_m - before_m)), *least])
+            xs[place_m] = max([xs[before_m] + max(38, 2 * sqrt(place_m - before_m)), *least])
         self._scale = list(xs.items())
         self.width = self._scale[-1][1] + _MARGIN
 

@@ -6,7 +6,7 @@ from the claim, until the rest is inductive.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import z3
 
@@ -34,34 +34,40 @@ def induce(logic: RouteLogic, hazards: list[Hazard]) -> Induction:
 
 
 class _Claim:
+    """It goes to z3 as one SMT-LIB script, which is far quicker than a call for each question."""
+
     def __init__(self, variables: list[Variable], never: list[Condition]) -> None:
         self._never = never
-        self._literals = {}
-        for number, variable in enumerate(variables):
-            self._literals[variable, True] = symbol = z3.Bool(f"v{number}")
-            self._literals[variable, False] = z3.Not(symbol)
-        self._clauses = [z3.Not(self._formula(condition)) for condition in never]
+        self._symbols = {variable: f"v{number}" for number, variable in enumerate(variables)}
         self._mentions = defaultdict(list)
         for number, condition in enumerate(never):
             for literal in condition.items():
                 self._mentions[literal].append(number)
 
-    def _formula(self, condition: Condition) -> Any:
-        return z3.And([self._literals[literal] for literal in condition.items()])
-
     def broken(self, steps: list[tuple[Condition, Condition]], dropped: set[int]) -> list[int]:
-        solver = z3.SolverFor("QF_FD")
-        solver.add([clause for n, clause in enumerate(self._clauses) if n not in dropped])
-        found = (n for step in steps for n in self._broken_by(solver, *step, dropped))
-        return list(dict.fromkeys(found))
+        kept = (each for number, each in enumerate(self._never) if number not in dropped)
+        questions = [each for step in steps for each in self._ways_in(*step, dropped)]
+        script = [
+            "(set-logic QF_FD)",
+            *(f"(declare-const {symbol} Bool)" for symbol in self._symbols.values()),
+            *(f"(assert (not (and {self._literals(condition)})))" for condition in kept),
+            *(f"(check-sat-assuming ({self._literals(before)}))" for _, before in questions),
+        ]
+        context = z3.Context()
+        answers = z3.Z3_eval_smtlib2_string(context.ref(), "\n".join(script)).split()
+        asked = zip(questions, answers, strict=True)
+        return list(dict.fromkeys(number for (number, _), answer in asked if answer != "unsat"))
 
-    def _broken_by(
-        self, solver: Any, guard: Condition, effect: Condition, dropped: set[int]
-    ) -> Iterator[int]:
-        """Only a condition that the step writes a part of can come to hold by it."""
+    def _ways_in(
+        self, guard: Condition, effect: Condition, dropped: set[int]
+    ) -> Iterator[tuple[int, Condition]]:
+        """Each condition that the step touches, with the states from which it comes true."""
         for number in {n for literal in effect.items() for n in self._mentions[literal]} - dropped:
-            if both(effect, self._never[number]):
-                unwritten = (each for each in self._never[number].items() if each[0] not in effect)
-                before = [self._literals[literal] for literal in (*guard.items(), *unwritten)]
-                if solver.check(before) != z3.unsat:
-                    yield number
+            condition = self._never[number]
+            unwritten = {each: value for each, value in condition.items() if each not in effect}
+            if both(effect, condition) and (before := both(guard, unwritten)):
+                yield number, before
+
+    def _literals(self, condition: Condition) -> str:
+        symbols = ((self._symbols[each], value) for each, value in condition.items())
+        return " ".join(symbol if value else f"(not {symbol})" for symbol, value in symbols)
