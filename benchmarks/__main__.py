@@ -2,7 +2,14 @@ import os
 import platform
 import sys
 
-from benchmarks import brake_latency, many_trains, serial_latency, studies, virtual_mission
+from benchmarks import (
+    brake_latency,
+    many_trains,
+    route_proofs,
+    serial_latency,
+    studies,
+    virtual_mission,
+)
 
 BENCHMARKS = {
     "virtual": virtual_mission.measure,
@@ -11,6 +18,7 @@ BENCHMARKS = {
     "serial": serial_latency.measure,
     "rare": studies.rare_events,
     "workers": studies.two_workers,
+    "routes": route_proofs.measure,
 }
 
 chosen = sys.argv[1:] or list(BENCHMARKS)

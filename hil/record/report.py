@@ -21,6 +21,7 @@ from hil.record.history import History, Moment
 from hil.record.messages import MessageReader
 from hil.record.outcome import Outcome
 from hil.record.radio_chart import radio_over_time
+from hil.record.scheme.drawing import scheme_plan
 from hil.record.traffic_chart import traffic_over_time
 from hil.record.virtual_balises import VirtualBaliseEntry
 from hil.world.radio.settings import RadioSettings
@@ -80,6 +81,7 @@ def render(outcome: Outcome) -> str:
         trains=trains,
         levels=list(levels) or [outcome.scenario.line.level],
         rig=outcome.rig,
+        scheme_plan=outcome.interlocking and scheme_plan(outcome.scenario.line),
         link_charts=_link_charts(outcome),
         odometers=[
             (trial, rig_charts.odometer_error(trial))
