@@ -85,8 +85,8 @@ class Authorities:
         A train that is too near to stop there gets no first authority, and stays on sight.
         """
         eoa_m, margin_m = self._course.stop_before(obstacle, place.direction)
-        if self.granted:
-            eoa_m = max(eoa_m, min(self.granted.eoa_m, obstacle.along_m))
+        if self.granted and self.granted.eoa_m <= obstacle.along_m:
+            eoa_m = max(eoa_m, self.granted.eoa_m)
         must_stop = self.granted or (obstacle.is_oncoming and self._reported.mode is Mode.SR)
         if eoa_m < place.max_safe_m + stopping_m(self._reported.speed_mps) and not must_stop:
             return None
