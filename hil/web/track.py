@@ -13,7 +13,7 @@ from hil.record.charts import group_name
 from hil.record.entries import EventEntry, StateEntry
 from hil.scenario.model import Scenario
 from hil.web.timeline import Changes
-from hil.world.traffic.entries import WayEntry
+from hil.world.traffic.entries import WagonsEntry, WayEntry
 from trackside.interlocking.entries import (
     InterlockingEntry,
     PointsEntry,
@@ -35,12 +35,13 @@ _POSITIONS = {position.value: position for position in Position}
 
 
 class Track:
-    KINDS = (EventEntry, PointsEntry, RouteEntry, SectionEntry, SignalEntry, WayEntry)
+    KINDS = (EventEntry, PointsEntry, RouteEntry, SectionEntry, SignalEntry, WayEntry, WagonsEntry)
 
     def __init__(self, scenario: Scenario) -> None:
         self._line = line = scenario.line
         self._lengths_m = {train.id: train.length_m for train in scenario.trains}
         self._under = {train.id: Changes[tuple[str, ...]]() for train in scenario.trains}
+        self._wagons = defaultdict[tuple[str, int], Changes[WagonsEntry]](Changes)
         shared = level_3_sections(line)
         self._shared_blocks = {n for n, each in enumerate(blocks_as_way(line)) if each.id in shared}
         self._blocks = Blocks(line)
@@ -59,6 +60,8 @@ class Track:
         match entry:
             case InterlockingEntry():
                 self._panel[type(entry), entry.id].add(entry.t, entry)
+            case WagonsEntry():
+                self._wagons[entry.train, entry.part].add(entry.t, entry)
             case WayEntry():
                 self._under[entry.train].add(entry.t, entry.sections)
             case EventEntry(action="signal", values=order):
@@ -70,11 +73,13 @@ class Track:
 
     def at(self, t: float, states: Mapping[str, StateEntry], chosen: str) -> dict[str, Any]:
         """On a layout, with the speeds on the way of the chosen train."""
-        shown = self._interlocked(t, self._graph) if self._graph else self._blocked(t, states)
-        if self._graph and (way := shown["ways"].get(chosen)):
-            plain = self._line_along(tuple(self._graph.sections[name] for name in way))
+        wagons = [entry for each in list(self._wagons.values()) if (entry := each.at(t))]
+        graph = self._graph
+        shown = self._interlocked(t, graph) if graph else self._blocked(t, states, wagons)
+        if graph and (way := shown["ways"].get(chosen)):
+            plain = self._line_along(tuple(graph.sections[name] for name in way))
             shown |= {"speeds": plain.speeds, "temporary_speeds": plain.temporary_speeds}
-        return shown | {"faulty_groups": self._faulty_groups(t)}
+        return shown | {"faulty_groups": self._faulty_groups(t), "wagons": wagons}
 
     def _faulty_groups(self, t: float) -> list[int]:
         faulty: set[tuple[int, int]] = set()
@@ -84,7 +89,9 @@ class Track:
             faulty = faulty | balises if is_faulty else faulty - balises
         return sorted({number for number, _ in faulty})
 
-    def _blocked(self, t: float, states: Mapping[str, StateEntry]) -> dict[str, Any]:
+    def _blocked(
+        self, t: float, states: Mapping[str, StateEntry], wagons: list[WagonsEntry]
+    ) -> dict[str, Any]:
         """Automatic block leaves no line in the record: it follows from orders and trains."""
         signalling = Signalling(self._line, shared=self._shared_blocks)
         for _, order in self._orders.between(-1, t):
@@ -93,6 +100,9 @@ class Track:
             length_m = self._lengths_m[train]
             cab_a_m = state.true_m + (length_m if state.front is Cab.B else 0)
             signalling.occupy(train, self._blocks.under(cab_a_m, length_m))
+        for each in wagons:
+            blocks = self._blocks.under(each.to_m, each.to_m - each.from_m)
+            signalling.occupy(f"{each.train}/{each.part}", blocks)
         for train, state in states.items():
             if state.mode not in _NOT_LEADING:
                 signalling.lock_direction(

@@ -78,7 +78,8 @@ class Bench {
     document.body.classList.add("is-offline");
     write(byId("runtime"), this.#ending ? "ended" : "offline");
     if (!this.#ending) return showBanner("No answer from the bench. Trying again.", "fail");
-    for (const control of document.querySelectorAll(".for-runs, #pace, #sound, #cab, #train-choice")) {
+    const useless = ".for-runs, #pace, #sound, #cab, #train-choice";
+    for (const control of document.querySelectorAll(useless)) {
       control.inert = true;
       control.hidden ||= !control.matches("section");
     }

@@ -50,7 +50,8 @@ function paint(plot, chart, t, spanS) {
 
   const fastest = Math.max(40, ...SPEEDS.flatMap(([name]) => chart[name]));
   const [topKmh, floor] = [Math.ceil(fastest / 20 + 0.2) * 20, divide - STRIP - 4];
-  const speedY = scale(plot, [0, topKmh], 0, floor, ticks(0, topKmh, (topKmh * 15) / Math.max(floor, 15)));
+  const marked = ticks(0, topKmh, (topKmh * 15) / Math.max(floor, 15));
+  const speedY = scale(plot, [0, topKmh], 0, floor, marked);
   chart.brakes.forEach(([time, service, emergency], index) => {
     const colour = emergency ? COLOURS.danger : service && COLOURS.service;
     if (colour) plot.box(x(time), 0, x(chart.brakes[index + 1]?.[0] ?? t), speedY(0), colour, 0.16);

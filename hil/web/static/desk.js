@@ -40,7 +40,8 @@ export class Desk {
       this.#buttons.push([button, key, value]);
       return button;
     });
-    const group = element("span", { className: "group", role: "group", ariaLabel: title }, ...buttons);
+    const group = element("span", { className: "group", role: "group", ariaLabel: title });
+    group.append(...buttons);
     return element("div", {}, element("span", {}, title), group);
   }
 

@@ -1,4 +1,4 @@
-// The buttons for faults. A row with several targets aims at the next one ahead, until one is chosen.
+// The buttons for faults. A list of targets aims at the next one ahead, until one is chosen.
 
 import { byId, element } from "./dom.js";
 

@@ -91,7 +91,9 @@ function paintTracks(view, tracks, state) {
     const held = locked.has(section.id) ? COLOURS.text : COLOURS.rail;
     if (occupied.has(section.id)) plot.line(outline, "#ff5a5266", 8);
     plot.line(outline, held, 2);
-    for (const [at, y] of [outline[0], outline.at(-1)]) plot.line([[at, y - 3], [at, y + 3]], COLOURS.rail);
+    for (const [at, y] of [outline[0], outline.at(-1)]) {
+      plot.line([[at, y - 3], [at, y + 3]], COLOURS.rail);
+    }
   }
 }
 

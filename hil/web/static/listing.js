@@ -28,7 +28,8 @@ export class Listing {
   show({ listing, train }) {
     if (!listing?.key.startsWith(this.wanted().listing)) return;
     this.#key = listing.key;
-    const rows = new Map(listing.rows.map((row) => [`${this.#listing}/${row.index}/${train}`, row]));
+    const keyOf = (row) => `${this.#listing}/${row.index}/${train}`;
+    const rows = new Map(listing.rows.map((row) => [keyOf(row), row]));
     for (const [key, item] of this.#items) {
       if (rows.has(key)) continue;
       item.remove();

@@ -50,7 +50,8 @@ export class Plot {
   }
 
   #clear() {
-    const [width, height] = [this.width, this.height].map((px) => Math.round(px * devicePixelRatio));
+    const width = Math.round(this.width * devicePixelRatio);
+    const height = Math.round(this.height * devicePixelRatio);
     if (this.#canvas.width !== width || this.#canvas.height !== height) {
       Object.assign(this.#canvas, { width, height });
     }
@@ -100,7 +101,7 @@ export class Plot {
     return this.pen.measureText(text).width;
   }
 
-  /** A function that writes centred labels, and leaves out those that would overlap. It says which. */
+  /** A function that writes a centred label, or returns false if it would overlap another. */
   labeller(write = this.text) {
     const taken = [];
     return (text, x, y, colour) => {

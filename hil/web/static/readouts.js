@@ -42,7 +42,8 @@ export function showReadouts(picture) {
 
 export function showLinks(picture, hello, roundTripMs) {
   const { display, health } = picture;
-  const page = hello.runtime === "record" ? "" : `round trip of this page ${roundTripMs.toFixed(0)} ms`;
+  const isRecord = hello.runtime === "record";
+  const page = isRecord ? "" : `round trip of this page ${roundTripMs.toFixed(0)} ms`;
   const rows = [
     ...health.links.map(deviceRow),
     ["EVC", display ? ["heard", "good"] : ["silent", "danger"], page],

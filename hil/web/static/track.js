@@ -24,7 +24,8 @@ export class TrackView {
     const canvas = byId("track-plot");
     this.#hello = hello;
     this.#tracks = new Tracks(hello.line);
-    this.#spanM = Math.min(hello.line.length_m, Math.max(canvas.clientWidth, 400) * USUAL_METRES_A_PIXEL);
+    const usualM = Math.max(canvas.clientWidth, 400) * USUAL_METRES_A_PIXEL;
+    this.#spanM = Math.min(hello.line.length_m, usualM);
     byId("zoom-in").onclick = () => this.#zoom(this.#spanM / 2);
     byId("zoom-out").onclick = () => this.#zoom(this.#spanM * 2);
     byId("whole").onclick = () => this.#zoom(Infinity);
@@ -95,7 +96,13 @@ export class TrackView {
 
   /** `way(a, b)` gives the points of its track between two places. */
   #paintTrain({ plot, x, label }, train, way, isChosen) {
-    const { length_m: lengthM } = this.#hello.trains.find(({ id }) => id === train.id);
+    let { length_m: lengthM } = this.#hello.trains.find(({ id }) => id === train.id);
+    for (const wagons of this.#picture.track.wagons.filter((each) => each.train === train.id)) {
+      const points = way(wagons.from_m, wagons.to_m);
+      plot.line(points, COLOURS.service, 10);
+      label("wagons", x((wagons.from_m + wagons.to_m) / 2), points[0][1] + 21, COLOURS.service);
+      lengthM -= wagons.to_m - wagons.from_m;
+    }
     const facing = train.front === "B" ? -1 : 1;
     const heightAt = (placeM) => way(placeM, placeM)[0][1];
     const [frontX, frontY] = [x(train.true_m), heightAt(train.true_m)];

@@ -1,4 +1,4 @@
-// Where the tracks lie in the track view. Each has a lane, and the leg of points bends out of its own.
+// Where the tracks lie in the track view. Each has a lane, and a leg of points bends to its toe.
 
 const MAIN = "main";
 const BEND = 26; // pixels along the line, for each lane crossed
@@ -16,7 +16,8 @@ export class Tracks {
       const toe = this.#sections.get(points.toe);
       for (const leg of [points.normal, points.reverse].map((id) => this.#sections.get(id))) {
         const end = leg.from_m > toe.from_m ? "from" : "to";
-        if (leg.track !== toe.track) this.#bends.set(leg.id, { ...this.#bends.get(leg.id), [end]: toe });
+        if (leg.track === toe.track) continue;
+        this.#bends.set(leg.id, { ...this.#bends.get(leg.id), [end]: toe });
       }
     }
     for (const { track } of this.sections) {
@@ -38,9 +39,9 @@ export class Tracks {
 
   /** The heights of all that a track's or a section's name stands for at that place. */
   heights(name, placeM, view) {
-    const isThere = (each) =>
-      each.from_m <= placeM && placeM <= each.to_m && (!name || [each.track, each.id].includes(name));
-    const found = this.sections.filter(isThere);
+    const found = this.sections
+      .filter((each) => each.from_m <= placeM && placeM <= each.to_m)
+      .filter((each) => !name || [each.track, each.id].includes(name));
     const heights = found.map((each) => heightOn(this.outline(each, view), view.x(placeM)));
     return found.length ? [...new Set(heights)] : [view.laneY(0)];
   }

@@ -16,7 +16,8 @@ class Transport {
     if (speed === this.#offered) return;
     this.#offered = speed;
     const speeds = [...new Set([...SPEEDS, speed])].sort((a, b) => a - b);
-    byId("speed").replaceChildren(...speeds.map((value) => element("option", { value }, `${value}×`)));
+    const options = speeds.map((value) => element("option", { value }, `${value}×`));
+    byId("speed").replaceChildren(...options);
     byId("speed").value = speed;
   }
 }

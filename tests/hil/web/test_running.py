@@ -3,8 +3,10 @@ import pytest
 import yaml
 
 from hil.cli.init import EXAMPLES
+from hil.cli.web import Attendance, Attended
 from hil.devices.device import Device
 from hil.errors import InputError
+from hil.runtime.execution import execute
 from hil.scenario.loading import load_scenario
 from hil.scenario.model import Scenario
 from hil.scenario.rig import Rig
@@ -81,6 +83,7 @@ def test_saving_keeps_all_that_a_scenario_says(tmp_path, path):
     [
         ("level-1", {"Signal", "Odometry", "Balises", "Antenna", "LEU"}),
         ("virtual-balises", {"GNSS", "Radio", "RBC", "Message", "Key"}),
+        ("train-integrity", {"Integrity"}),
         ("station", {"Route", "Points", "Section"}),
     ],
 )
@@ -131,12 +134,34 @@ def test_a_picture_has_the_signals_the_faulty_balises_and_the_history(tmp_path):
     assert sitting.look(listed=listing["key"])["listing"] is None
 
 
+def test_wagons_that_have_parted_are_shown_and_keep_their_signal_at_stop(tmp_path):
+    signals = [{"id": "S1", "at_m": 400}, {"id": "S2", "at_m": 900}, {"id": "S3", "at_m": 1000}]
+    parting = {"at_m": 550, "parting": {"length_m": 80}}
+    document = scenario(70, {"signals": signals}, {"length_m": 100}, events=[parting])
+    sitting = Sitting(tmp_path, loaded(tmp_path, document))
+    assert sitting.run().last["true_m"] > 1100
+    track = sitting.look()["track"]
+    (wagons,) = track["wagons"]
+    assert wagons["to_m"] - wagons["from_m"] == pytest.approx(80, abs=0.2)
+    assert "S1" in track["at_stop"] and "S2" not in track["at_stop"]
+
+
 def test_a_demo_goes_on_only_once_it_is_taken_over(tmp_path):
     short = loaded(tmp_path, scenario(5))
     assert Sitting(tmp_path, short, taken_over_s=60).run().lines[-1]["t"] == 5
     sitting = Sitting(tmp_path, short, taken_over_s=60)
     end = sitting.run({2: MANUAL[0] | {"at_s": None}, 9: lambda: ask(sitting.source, "finish")})
     assert (end.lines[-1]["ending"], 9 <= end.lines[-1]["t"] <= 10) == ("completed", True)
+
+
+@pytest.mark.parametrize(("taken_over_s", "verdict"), [(None, "fail"), (3, "pass")])
+def test_only_a_demo_in_a_persons_hands_expects_nothing(tmp_path, taken_over_s, verdict):
+    short = loaded(tmp_path, scenario(2, expect=[{"mode": "FS"}]))
+    wanted = Attendance(listen="0", manual=True, speed=1000, taken_over_s=taken_over_s)
+    with Attended(short, None, wanted) as page:
+        outcome = execute(page.scenario, None, tmp_path / "record.jsonl", steering=page.steering)
+        page.finish(outcome, tmp_path)
+    assert outcome.verdict == verdict
 
 
 def test_a_run_that_is_ended_early_is_incomplete(tmp_path):
