@@ -24,6 +24,7 @@ class BlockingTime(NamedTuple):
     block_m: float  # in moving block, the margin
     train_m: float
     doubt_m: float  # at worst: that of the leader's rear end, and of the follower's front end
+    traction_m: float  # at worst: how much earlier the indication comes while it gathers speed
     wait_s: float  # at worst: for the next position report, and for the radio
 
     @property
@@ -32,7 +33,7 @@ class BlockingTime(NamedTuple):
 
     @property
     def most_s(self) -> float:
-        return self.least_s + self.doubt_m / self.speed_mps + self.wait_s
+        return self.least_s + (self.doubt_m + self.traction_m) / self.speed_mps + self.wait_s
 
 
 def blocking_time(line: Line, leader: Train, follower: Train) -> BlockingTime:
@@ -52,11 +53,20 @@ def blocking_time(line: Line, leader: Train, follower: Train) -> BlockingTime:
             parts = ((b - a) / math.ceil((b - a) / settings.block_m) for a, b in pairwise(ends_m))
             block_m = max(parts)
         rear_doubt_m, wait_s = _doubt_m(line, leader), line.rbc.position_report_s
-    to_eoa_m, to_svl_m = _indications_m(line, follower, speed)
+    to_eoa_m, to_svl_m = _indications_m(line, follower, speed, 0)
+    _, under_traction_m = _indications_m(line, follower, speed, follower.acceleration_mps2 / 2)
     approach_m = max(to_eoa_m, to_svl_m - beyond_m)
     front_doubt_m = max(to_svl_m - beyond_m + _doubt_m(line, follower) - approach_m, 0)
     doubt_m = rear_doubt_m + front_doubt_m
-    return BlockingTime(speed, approach_m, block_m, leader.length_m, doubt_m, wait_s + _LATENCY_S)
+    return BlockingTime(
+        speed,
+        approach_m,
+        block_m,
+        leader.length_m,
+        doubt_m,
+        under_traction_m - to_svl_m,
+        wait_s + _LATENCY_S,
+    )
 
 
 def _longest(places_m: Iterable[float]) -> float:
@@ -70,10 +80,12 @@ def _doubt_m(line: Line, train: Train) -> float:
     return accuracy_m + _longest(g.at_m for g in groups) * train.odometry.claimed_percent / 100
 
 
-def _indications_m(line: Line, train: Train, speed: float) -> tuple[float, float]:
+def _indications_m(
+    line: Line, train: Train, speed: float, acceleration: float
+) -> tuple[float, float]:
     """How far before an EOA, and before an SvL, the driver is told to brake (3.13.9.3.6)."""
     model = BrakingModel(train, line.national_values)
     track = Track(model, [(-math.inf, math.inf, 0.0)])
-    motion = Motion(speed, model.planned_compensation(speed))
+    motion = Motion(speed, model.planned_compensation(speed), acceleration)
     eoa, svl = (Target(track, kind, _FAR_M).limits(motion) for kind in (Kind.EOA, Kind.SVL))
     return _FAR_M - eoa.indication, _FAR_M - svl.indication

@@ -22,7 +22,7 @@ from hil.world.train import Train
 from trackside.level_3 import Level3
 from trackside.line import Blocks, Line
 
-_FIRST_STEP_S = 1
+_FIRST_STEP_S = 2
 _UP_TO_SPEED = 0.95
 
 

@@ -110,7 +110,7 @@ def test_the_measured_headway_of_moving_block_lies_within_its_blocking_time():
     trains = Train(id="leader", start_m=550), Train(id="follower", start_m=300)
     pair = Scenario(format=1, duration_s=100, line=line, trains=trains)
     result = shortest("moving block", pair, lambda *_: None)
-    assert result.calculated.least_s <= result.headway_s <= result.calculated.most_s + 1
+    assert result.calculated.least_s <= result.headway_s <= result.calculated.most_s
 
 
 def test_a_headway_needs_two_trains():

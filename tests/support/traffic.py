@@ -18,16 +18,16 @@ SYSTEMS = [
     {"level": 3, "level_3": {"blocks": "moving", "margin_m": 10}},
     {"level": 3, "level_3": {"blocks": "virtual", "block_m": 100, "detection": False}},
 ]
-SAFE = {"danger_point_m": 60, "release_kmh": "calculated"}
 
 
 def equipped(system, length_m, signals, groups, **keys):
     """With a group at each signal too. A group is its place and its track."""
+    safe = {"danger_point_m": 60, "release_kmh": 10 if system["level"] == 1 else "calculated"}
     places = dict.fromkeys([*groups, *((s["at_m"], s.get("track")) for s in signals)])
     return system | keys | {
         "length_m": length_m,
         "speeds": [{"from_m": 0, "kmh": 100}],
-        "signals": [SAFE | signal for signal in signals],
+        "signals": [safe | signal for signal in signals],
         "balise_groups": [
             {"id": n, "at_m": at_m - 1, "spacing_m": 2, "track": track}
             for n, (at_m, track) in enumerate(places)
