@@ -14,6 +14,7 @@ from trackside.rbc.reports import Reported, Whereabouts
 
 # In the last two, an authority waits on board for the level transition.
 MODES_THAT_HOLD_ONE = modes("FS LS OS UN SN")
+_USUAL_BRAKES = 0.5  # of the distance that the worst would need
 
 
 class Authorities:
@@ -88,7 +89,8 @@ class Authorities:
         if self.granted and self.granted.eoa_m <= obstacle.along_m:
             eoa_m = max(eoa_m, self.granted.eoa_m)
         must_stop = self.granted or (obstacle.is_oncoming and self._reported.mode is Mode.SR)
-        if eoa_m < place.max_safe_m + stopping_m(self._reported.speed_mps) and not must_stop:
+        needed_m = _USUAL_BRAKES * stopping_m(self._reported.speed_mps)
+        if eoa_m < place.max_safe_m + needed_m and not must_stop:
             return None
         at_m = place.direction.sign * max(eoa_m, from_m)
         return LineSignal("train ahead", at_m, danger_point_m=margin_m, release_kmh="calculated")
