@@ -19,13 +19,10 @@ def run_paced(
     scenario: Scenario, record: Callable[[Entry], None], pulse: Pulse, steering: Steering
 ) -> int:
     """It returns the time reached."""
-    parts = [*wiring.build(scenario), *steering.taps]
-    scheduler = Scheduler(parts, [train.id for train in scenario.trains], record)
+    scheduler = steered(scenario, record, steering)
     goal, looked_at = 0, time.monotonic()
     while pulse(scheduler.now) and scheduler.now < steering.end:
-        while (at := _quiet_moment(scheduler.now)) < steering.end and (event := steering.take(at)):
-            scheduler.run_until(at)
-            scheduler.send(scenario.train_of(event), Cue(event))
+        set_off(scenario, scheduler, steering)
         if scheduler.now >= goal:
             time.sleep(LOOKS_EVERY_S)
         before, looked_at = looked_at, time.monotonic()
@@ -37,6 +34,18 @@ def run_paced(
         reached = min(goal, scheduler.now + _LONGEST_SLICE, steering.end)
         scheduler.run_until(max(reached, scheduler.now))
     return scheduler.now
+
+
+def steered(scenario: Scenario, record: Callable[[Entry], None], steering: Steering) -> Scheduler:
+    parts = [*wiring.build(scenario), *steering.taps]
+    return Scheduler(parts, [train.id for train in scenario.trains], record)
+
+
+def set_off(scenario: Scenario, scheduler: Scheduler, steering: Steering) -> None:
+    """The events that were asked for."""
+    while (at := _quiet_moment(scheduler.now)) < steering.end and (event := steering.take(at)):
+        scheduler.run_until(at)
+        scheduler.send(scenario.train_of(event), Cue(event))
 
 
 def _quiet_moment(now: int) -> int:

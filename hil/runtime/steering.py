@@ -9,7 +9,9 @@ from etcs.entries import Entry, seconds
 from etcs.units import microseconds
 from hil.errors import InputError
 from hil.runtime.wiring import Part
+from hil.scenario.loading import check_event
 from hil.scenario.model import Event, Scenario
+from hil.scenario.rig import Rig, event_fault
 
 LOOKS_EVERY_S = 0.02
 SLOWEST, FASTEST = 0.01, 10_000
@@ -17,6 +19,14 @@ _MOST_WAITING = 200
 
 # Called every cycle with the run's time. It returns False to end the run early.
 Pulse = Callable[[int], bool]
+
+
+def check_asked(scenario: Scenario, rig: Rig | None, event: Event) -> None:
+    """For an event without a trigger. Raises InputError."""
+    timed = structs.replace(event, at_s=0)
+    check_event(scenario, timed)
+    if cause := event_fault(structs.replace(scenario, events=(timed,)), rig):
+        raise InputError(cause.replace("event 1", "this", 1))
 
 
 class Steering:

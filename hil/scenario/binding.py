@@ -18,6 +18,7 @@ KeyPath = tuple[str | int, ...]
 
 _MOST_VALUES = 2_000_000  # counted with aliases expanded
 _MOST_MERGES = 20
+_DEEPEST_PATH = 40
 _MAPPINGS = (inspect.StructType, inspect.DictType)
 _SEQUENCES = (inspect.VarTupleType, inspect.TupleType)
 
@@ -48,10 +49,14 @@ class Binder:
         return bound
 
     def fail(self, path: KeyPath, cause: str) -> NoReturn:
-        """For errors found after loading. A key left to its default is placed at its parent."""
+        """For errors found after loading."""
+        raise InputError(f"{self.place(path)}: {cause}")
+
+    def place(self, path: KeyPath) -> str:
+        """The file and line. A key left to its default is placed at its parent."""
         while path not in self._places:
             path = path[:-1]
-        raise InputError(f"{self._places[path]}: {cause}")
+        return self._places[path]
 
     def file_at(self, path: KeyPath, name: str) -> Path:
         """The file that a value names, counted from the file that holds the value."""
@@ -70,6 +75,8 @@ class Binder:
         self._places[path] = document.place(node)
         if len(self._places) > _MOST_VALUES:
             document.fail(node, f"more than the limit of {_MOST_VALUES:,} values")
+        if len(path) > _DEEPEST_PATH:
+            document.fail(node, f"nested more than {_DEEPEST_PATH} deep; is it inside itself?")
         options = kind.types if isinstance(kind, inspect.UnionType) else (kind,)
         is_null = node.tag.endswith(":null") and isinstance(node, yaml.ScalarNode)
         if isinstance(kind, inspect.AnyType):

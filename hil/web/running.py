@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
-from msgspec import structs
 
 from etcs.component import Component
 from etcs.dmi import Display, DriverInput
@@ -15,11 +14,10 @@ from etcs.units import microseconds
 from hil.errors import InputError
 from hil.record.entries import EventEntry, StateEntry
 from hil.record.outcome import Outcome
-from hil.runtime.steering import Steering
+from hil.runtime.steering import Steering, check_asked
 from hil.runtime.wiring import Part
-from hil.scenario.loading import check_event
 from hil.scenario.model import Event, Scenario
-from hil.scenario.rig import Rig, event_fault
+from hil.scenario.rig import Rig
 from hil.web.faults import Action, fault_rows
 from hil.web.replay import replay_text
 from hil.web.requests import Act, Finish, Look, Order, Pace
@@ -162,12 +160,9 @@ class Running(Source):
             self._steering.end, self._taken_over_s = microseconds(self._taken_over_s), None
 
     def _check(self, event: Event) -> None:
-        timed = structs.replace(event, at_s=0)
         if event.after_s:
             raise InputError("an action from the page cannot wait")
-        check_event(self.scenario, timed)
-        if cause := event_fault(structs.replace(self.scenario, events=(timed,)), self._rig):
-            raise InputError(cause.replace("event 1", "this", 1))
+        check_asked(self.scenario, self._rig, event)
         if event.driver and event.driver.touch and self.scenario.train_of(event) in self._mirrored:
             raise InputError("this DMI only mirrors the one in the rig")
 
