@@ -112,7 +112,7 @@ def play(
 
 def _print_verdict(outcome: "Outcome") -> None:
     for finding in outcome.findings:
-        click.echo(f"{_MARKS[finding.passed]} {finding.train}: {finding.check}: {finding.detail}")
+        click.echo(f"{_MARKS[finding.passed]} {finding}")
     for warning in outcome.warnings:
         click.echo(f"{click.style('WARN', 'yellow', bold=True)} {warning}")
     if outcome.end.cause:

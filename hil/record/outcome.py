@@ -7,8 +7,9 @@ from etcs.entries import Entry, NoteEntry, RadioEntry
 from hil.devices.device import Device
 from hil.record.entries import End, Ending, EventEntry, StateEntry
 from hil.record.expectations import Finding
+from hil.record.expectations.judge import Judge
 from hil.record.history import History, Moment
-from hil.record.interlocking import InterlockingLog, check_for
+from hil.record.interlocking import InterlockingLog
 from hil.record.monitors import PositionMonitor, SvlMonitor
 from hil.record.rig import RigOutcome
 from hil.record.separation import Separation
@@ -25,23 +26,18 @@ _SUMMARY_FORMAT = 1
 class _TrainOutcome:
     def __init__(self, scenario: Scenario, train: Train) -> None:
         self.history = History(train.start_m, scenario.duration_s)
-        self.expectations = [
-            check_for(expected, train.id, self.history)
-            for expected in scenario.expect
-            if scenario.train_of(expected) == train.id
-        ]
+        self.has_expectations = any(train.id in scenario.trains_of(e) for e in scenario.expect)
         self.position = PositionMonitor(train.id)
         self.svl = SvlMonitor(train.id)
         # Such a scenario tests the reaction to the error, so the error itself is no failure.
-        self.tests_a_position_error = bool(self.expectations) and _misleads(scenario, train)
+        self.tests_a_position_error = self.has_expectations and _misleads(scenario, train)
         self.is_towed = any(e.tow and scenario.train_of(e) == train.id for e in scenario.events)
 
-    def findings(self, *, is_complete: bool, odometer: str | None) -> list[Finding]:
-        tests_gnss = bool(self.expectations) and self.history.detections.has_misled
+    def findings(self, *, odometer: str | None) -> list[Finding]:
+        tests_gnss = self.has_expectations and self.history.detections.has_misled
         is_tested = self.tests_a_position_error or tests_gnss
         is_excused = is_tested and self.position.first_breach is not None
         return [
-            *(check.finding(is_complete=is_complete) for check in self.expectations),
             self.position.finding(is_excused=is_excused, odometer=odometer),
             self.svl.finding(is_excused=is_excused or self.is_towed),
         ]
@@ -72,25 +68,24 @@ class Outcome:
         self.histories = {name: train.history for name, train in self._trains.items()}
         self.interlocking = InterlockingLog(scenario.trains[0].id) if scenario.line.layout else None
         self.callers: dict[str, History] = {}  # outside on-boards
-        self._of_callers = [
-            (expected.train, check_for(expected, expected.train, self._caller(expected.train)))
-            for expected in scenario.expect
-            if expected.train and expected.train not in self._trains
-        ]
+        for name in (name for each in scenario.expect for name in scenario.trains_of(each)):
+            if name not in self._trains:
+                self._caller(name)
+        self._judge = Judge(scenario, scenario.expect)
         self.separation = Separation(scenario)
         is_live = runtime == "live"
-        self.rig = RigOutcome(scenario, devices, self._expects_reaction) if is_live else None
+        self.rig = RigOutcome(scenario, devices, self._judge.expects_reaction) if is_live else None
 
     def add(self, entry: Entry) -> None:
+        if self._judge.checks:
+            self._judge.add(entry)
         if self.interlocking and isinstance(entry, InterlockingEntry):
-            self.interlocking.add(entry, (c for t in self._trains.values() for c in t.expectations))
+            self.interlocking.add(entry)
             return
         if (train := self._trains.get(entry.train)) is None:
             self._add_of_caller(entry)
             return
         train.history.add(entry)
-        for check in train.expectations:
-            check.add(entry)
         if isinstance(entry, StateEntry):
             train.position.add(entry)
             train.svl.add(entry)
@@ -100,8 +95,7 @@ class Outcome:
             self.rig.add(entry, train.history.moment)
 
     def waive_expectations(self) -> None:
-        for train in self._trains.values():
-            train.expectations = []
+        self._judge.checks.clear()
 
     def _caller(self, name: str) -> History:
         if name not in self.callers:
@@ -111,24 +105,19 @@ class Outcome:
     def _add_of_caller(self, entry: Entry) -> None:
         if isinstance(entry, NoteEntry | RadioEntry | CallEntry | TransmissionEntry | EventEntry):
             self._caller(entry.train).add(entry)
-            for name, check in self._of_callers:
-                if name == entry.train:
-                    check.add(entry)
         if self.rig:
             self.rig.add(entry, Moment(entry.t, 0))
-
-    def _expects_reaction(self, train: str, from_s: float) -> bool:
-        checks = self._trains[train].expectations if train in self._trains else []
-        return any(check.was_met_by_a_loss(from_s) for check in checks)
 
     @property
     def findings(self) -> list[Finding]:
         is_complete = self.end.ending is Ending.COMPLETED
+        expected = [check.finding(is_complete=is_complete) for check in self._judge.checks]
         found = []
         for name, train in self._trains.items():
             odometer = self.rig.suspect(name) if self.rig else None
-            found += train.findings(is_complete=is_complete, odometer=odometer)
-        found += [check.finding(is_complete=is_complete) for _, check in self._of_callers]
+            found += [each for each in expected if each.train == name]
+            found += train.findings(odometer=odometer)
+        found += [each for each in expected if each.train not in self._trains]
         found += self.separation.findings
         found += [self.interlocking.finding] if self.interlocking else []
         return found + (self.rig.findings if self.rig else [])

@@ -13,7 +13,7 @@ from hil.record.writer import RecordWriter
 from hil.runtime import wiring
 from hil.runtime.live import LiveRun
 from hil.runtime.paced import run_paced
-from hil.runtime.steering import Steering
+from hil.runtime.steering import Pulse, Steering
 from hil.runtime.virtual import Scheduler
 from hil.scenario.model import Scenario
 from hil.scenario.rig import Rig
@@ -22,6 +22,7 @@ _VIRTUAL_SLICE = 5 * SECOND
 
 # Told of the run's progress. It returns a reason to stop the run, or nothing.
 Watcher = Callable[[float, Outcome], str | None]
+Pace = Callable[[Scenario, Callable[[Entry], None], Pulse, Steering], int]
 
 
 def execute(
@@ -30,8 +31,9 @@ def execute(
     record_path: Path,
     watch: Watcher = lambda *_: None,
     steering: Steering | None = None,
+    pace: Pace = run_paced,
 ) -> Outcome:
-    """In virtual time, unless there is a rig. With `steering`, virtual time is paced."""
+    """In virtual time, unless there is a rig. With `steering`, `pace` moves virtual time."""
     outcome = Outcome(scenario, "live" if rig else "virtual", rig.devices if rig else ())
     ending, cause = Ending.COMPLETED, ""
 
@@ -59,7 +61,7 @@ def execute(
                 ending, cause = Ending.RIG_FAILED, str(error)
             ended_at = live.ended_at
         elif steering:
-            ended_at = run_paced(scenario, record, pulse, steering)
+            ended_at = pace(scenario, record, pulse, steering)
         else:
             trains = [train.id for train in scenario.trains]
             scheduler = Scheduler(wiring.build(scenario), trains, record)

@@ -13,20 +13,20 @@ from hil.errors import InputError
 from hil.scenario import by_hand
 from hil.scenario.actions import BaliseAction, RbcAction
 from hil.scenario.binding import Binder, KeyPath
-from hil.scenario.callers import beyond_a_caller, names_a_caller
+from hil.scenario.callers import check_train
 from hil.scenario.checks import Checks, check_steps
 from hil.scenario.collecting import each
+from hil.scenario.expectation_checks import ExpectationChecks
 from hil.scenario.gnss_checks import with_patterns_laid
 from hil.scenario.infill_checks import InfillChecks
 from hil.scenario.journey_checks import JourneyChecks
 from hil.scenario.level_3_checks import TrafficChecks
 from hil.scenario.line_checks import check_line, rbc_order_fault
-from hil.scenario.model import ACTIONS, SUBJECTS, TRIGGERS, Event, Expectation, Scenario, named
+from hil.scenario.model import ACTIONS, TRIGGERS, Event, Scenario, named
 from hil.scenario.radio_checks import check_radio_event, checked_radio
 from hil.world.driver import menus
 from hil.world.driver.orders import DriverOrder, as_typed
 from hil.world.train import Train
-from onboard.kernel.modes.table import TRANSITIONS
 from trackside.line import Line
 from trackside.rbc.rbc import RbcOrder
 
@@ -63,7 +63,8 @@ class _Checks(Checks):
         for index, event in enumerate(self._scenario.events):
             each(self._binder, partial(self._event, ("events", index), event))
         for index, expectation in enumerate(self._scenario.expect):
-            each(self._binder, partial(self._expectation, ("expect", index), expectation))
+            check = ExpectationChecks(self._binder, self._scenario).run
+            each(self._binder, partial(check, ("expect", index), expectation))
 
     def _trains(self) -> None:
         trains = self._scenario.trains
@@ -92,14 +93,6 @@ class _Checks(Checks):
                         check_steps(self._binder, (*path, *steps, key, number), stronger)
                 elif key != "without":
                     check_steps(self._binder, (*path, *steps, key), table)
-
-    def _train_of(self, path: KeyPath, item: Event | Expectation) -> None:
-        if not names_a_caller(self._scenario, item):
-            self._known(
-                (*path, "train"), "train", item.train, [t.id for t in self._scenario.trains]
-            )
-        elif cause := beyond_a_caller(item):
-            self._fail(path, cause)
 
     def _trigger(self, path: KeyPath, event: Event) -> None:
         if len(named(event, TRIGGERS)) != 1:
@@ -140,7 +133,7 @@ class _Checks(Checks):
         if all(getattr(action, each.name) == each.default for each in structs.fields(action)):
             keys = ", ".join(action.__struct_fields__)
             self._fail((*path, name), f"this {name} action does nothing; its keys are {keys}")
-        self._train_of(path, event)
+        check_train(self._binder, path, self._scenario, event)
         self._journeys.event(path, event)
         if event.driver:
             self._driver_order((*path, "driver"), event.driver)
@@ -185,22 +178,3 @@ class _Checks(Checks):
             self._fail(path, "an rbc action takes one of hex, fields and an order")
         else:
             by_hand.message_order(action, UNKNOWN_LRBG, {})
-
-    def _expectation(self, path: KeyPath, expected: Expectation) -> None:
-        if len(named(expected, SUBJECTS)) != 1:
-            self._fail(path, f"an expectation needs one of {', '.join(SUBJECTS)}")
-        self._train_of(path, expected)
-        self._journeys.expectation(path, expected)
-        if expected.condition is not None:
-            if expected.mode is None:
-                self._fail((*path, "condition"), "condition goes with mode")
-            cells = (cell for row in TRANSITIONS.values() for cell in row)
-            leading = sorted(
-                {n for cell in cells if cell.to is expected.mode for n in cell.conditions}
-            )
-            what = f"transition to {expected.mode} by condition"
-            self._known((*path, "condition"), what, expected.condition, leading)
-        for low, high in (("after_s", "by_s"), ("from_m", "to_m")):
-            start, end = getattr(expected, low), getattr(expected, high)
-            if start is not None and end is not None and start > end:
-                self._fail((*path, high), f"{high} must not be less than {low}")

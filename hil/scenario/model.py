@@ -10,6 +10,7 @@ from etcs.terms import Level, Mode
 from hil.devices.impairment import LinkFault
 from hil.scenario.actions import BaliseAction, RbcAction, TrainDataAction
 from hil.scenario.layout_subjects import ExpectedPoints, ExpectedRoute, ExpectedSignal
+from hil.scenario.subjects import Bounds, ExpectedBalise, ExpectedDmi, ExpectedFields, Speed
 from hil.world.driver.orders import DriverOrder
 from hil.world.gnss import GnssChange
 from hil.world.radio.faults import RadioFault
@@ -30,16 +31,8 @@ TRIGGERS = ("at_s", "at_m", "on_message", "on_mode", "on_standstill")
 ACTIONS = tuple("driver radio balise odometry signal rbc gnss leu btm tow train_data link".split())
 ACTIONS += ("route", "points", "section", "parting", "set_speed")
 LAYOUT_SUBJECTS = ("route", "points", "signal")
-SUBJECTS: tuple[str, ...] = (
-    "mode",
-    "level",
-    "brake",
-    "message",
-    "text",
-    "standstill",
-    "virtual_balise",
-)
-SUBJECTS += LAYOUT_SUBJECTS
+STATES = ("mode", "level", "brake", "standstill", "speed_kmh", "position_error_m", "text", "dmi")
+SUBJECTS = (*STATES, "message", "balise", "virtual_balise", "event", *LAYOUT_SUBJECTS)
 
 
 def named(item: Struct, keys: tuple[str, ...]) -> dict[str, Any]:
@@ -76,12 +69,20 @@ class Event(Struct, frozen=True, omit_defaults=True):
     parting: Parting | None = None
 
 
-class Expectation(Struct, frozen=True, omit_defaults=True):
+class Expectation(Struct, frozen=True, omit_defaults=True, dict=True):
     mode: Mode | None = None
     condition: int | None = None
     level: Level | None = None
-    brake: Literal["service", "emergency", "any"] | None = None
-    message: MessageNumber | None = None
+    brake: Literal["service", "emergency", "any", "none"] | None = None
+    reason: Annotated[str, Meta(min_length=1, max_length=255)] | None = None
+    message: MessageNumber | Literal["any"] | None = None
+    direction: Literal["track_to_train", "train_to_track"] | None = None
+    balise: ExpectedBalise | None = None
+    fields: ExpectedFields | None = None
+    speed_kmh: Speed | None = None
+    position_error_m: Bounds | None = None
+    dmi: ExpectedDmi | None = None
+    event: str | None = None
     text: Annotated[str, Meta(min_length=1, max_length=255)] | None = None
     standstill: bool = False
     virtual_balise: Integrity | None = None
@@ -93,7 +94,20 @@ class Expectation(Struct, frozen=True, omit_defaults=True):
     by_s: Time | None = None
     from_m: Place | None = None
     to_m: Place | None = None
+    within_s: Time | None = None
+    within_m: Annotated[float, Meta(ge=0, le=1e9)] | None = None
+    during: "Expectation | None" = None
+    sequence: Annotated[tuple["Expectation", ...], Meta(max_length=1000)] = ()
     never: bool = False
+    always: bool = False
+
+    @property
+    def place(self) -> str:
+        """Its file and line. It is no field, so that a record does not depend on the path."""
+        return str(self.__dict__.get("place", ""))
+
+    def locate(self, place: str) -> None:
+        self.__dict__["place"] = place
 
 
 class Scenario(Struct, frozen=True, kw_only=True):
@@ -115,3 +129,7 @@ class Scenario(Struct, frozen=True, kw_only=True):
 
     def train_of(self, item: Event | Expectation) -> str:
         return item.train or self.trains[0].id
+
+    def trains_of(self, expected: Expectation) -> list[str]:
+        """One for each step."""
+        return [step.train or self.train_of(expected) for step in expected.sequence or [expected]]
