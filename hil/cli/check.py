@@ -62,7 +62,7 @@ def _print_table(table: "ControlTable") -> None:
     import yaml
     from msgspec import to_builtins
 
-    rows = to_builtins([route.as_row() for route in table.routes.values()])
+    rows = to_builtins(table.as_rows())
     text = yaml.safe_dump(
         {"routes": rows}, default_flow_style=None, sort_keys=False, allow_unicode=True
     )

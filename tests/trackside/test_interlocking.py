@@ -1,10 +1,14 @@
 """Setting, refusing, releasing and cancelling routes, by order and by itinerary."""
 
+from random import Random
+
 import pytest
 
 from benchmarks.route_proofs import single_line
-from tests.support.interlocking import Box, example, journey, layout
+from tests.support.interlocking import Box, as_line, example, journey, layout
+from trackside.interlocking.itinerary import plan
 from trackside.interlocking.signals import AuthorityHeld, PointsOrder, SectionFault
+from trackside.interlocking.table import ControlTable
 from trackside.layout.model import Call, Position
 from trackside.line import Aspect
 from trackside.rbc.rbc import SignalOrder
@@ -214,3 +218,36 @@ def test_a_route_that_would_lead_to_a_deadlock_waits_for_the_other_train():
     )
     assert box.log("WS1-B0")[0].reason == "it would lead to a deadlock"
     assert set(box.state.proceed.values()) == {"A0-EM0", "EM0-A1"}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_trains_on_a_single_line_all_get_through_whoever_moves_first(seed):
+    """Two trains each way, of which each must cross both of the others."""
+    random, line = Random(seed), single_line(5)
+    trains = {
+        "U1": journey(2900, "ES1", "ES2", "EM3", "EM4"),
+        "U2": journey(3700, "EM1", "ES2", "ES3", "ES4", track="main"),
+        "D1": journey(15700, "WM2", "WS1", "WS0", "L0", direction="down", track="main"),
+        "D2": journey(18000, "WS3", "WM2", "WM1", "WS0", direction="down"),
+    }
+    table = ControlTable(as_line(line))
+    ahead = {
+        name: [
+            (leg.route.id, section)
+            for leg in plan(table, each)
+            for section in leg.route.path.sections
+        ]
+        for name, each in trains.items()
+    }
+    under = {"U1": "L0", "U2": "M0", "D1": "M3", "D2": "L4"}
+    box, on = Box(line, **dict(random.sample(list(trains.items()), 4))), dict.fromkeys(trains)
+    for _ in range(1000):
+        if not (running := [name for name in trains if ahead[name]]):
+            break
+        route, section = ahead[name := random.choice(running)][0]
+        if route == on[name] or (route in box.state.proceed.values()):
+            assert section not in under.values()
+            box.run(f"{under[name]} {section}", section, train=name)
+            on[name], under[name] = ahead[name].pop(0)
+        box.wait(5)
+    assert under == {"U1": "M4", "U2": "S4", "D1": "L0", "D2": "S0"}

@@ -80,3 +80,10 @@ def test_an_overlap_locks_its_trailing_points_and_holds_both_branches_of_facing_
     line["signals"][1]["danger_point_m"] = 350
     row = rows(as_line(line))["S1-S3"]
     assert (row.points, set(row.clear)) == ({}, {"U2", "U3", "U4", "U5", "UB1"})
+
+
+def test_an_omitted_route_conflicts_with_nothing():
+    table = rows(
+        as_line(example("junction", {"entry": "S3", "exit": "UB2", "omitted": True})["line"])
+    )
+    assert ("S3-UB2" in table, table["S3-U6"].conflicts) == (False, ())

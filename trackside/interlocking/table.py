@@ -66,7 +66,8 @@ class ControlTable:
             variants[name := f"{path.entry.id}-{path.destination}"] += 1
             given = self._rows[numbers[path]].id if path in numbers else None
             self.names.append(given or (f"{name}/{variants[name]}" if variants[name] > 1 else name))
-        named = dict(zip(self.names, paths, strict=True))
+        omitted = {path for path, number in numbers.items() if self._rows[number].omitted}
+        named = {name: p for name, p in zip(self.names, paths, strict=True) if p not in omitted}
         found = clashes(self.graph, named)
         self.routes = {
             name: self._route(name, path, found[name], numbers.get(path))
@@ -75,6 +76,10 @@ class ControlTable:
         self.routes_from = defaultdict[str, list[Route]](list)
         for route in self.routes.values():
             self.routes_from[route.path.entry.id].append(route)
+
+    def as_rows(self) -> list[RouteRow]:
+        provided = (route.as_row() for route in self.routes.values())
+        return [*(row for row in self._rows if row.omitted), *provided]
 
     def _route(self, name: str, path: Path, found: list[Clash], number: int | None) -> Route:
         row = RouteRow(path.entry.id, path.destination) if number is None else self._rows[number]

@@ -60,6 +60,8 @@ class Graph:
                     self._crossed[other].append(section.id)
 
     def _join(self, lower: Section, upper: Section, over: Points | None, at: Position) -> None:
+        if lower.from_m >= upper.from_m:
+            return  # a layout with errors is drawn too, and no walk over it may go round for ever
         self._joints[lower.id, Direction.UP].append(Joint(upper, over, at))
         self._joints[upper.id, Direction.DOWN].append(Joint(lower, over, at))
 

@@ -66,6 +66,7 @@ class RouteRow(Struct, frozen=True, omit_defaults=True):
     approach_release_s: _Delay | None = None
     overlap_release_s: _Delay | None = None
     automatic: bool | None = None
+    omitted: bool = False  # the interlocking does not provide this route
 
 
 class Call(Struct, frozen=True, omit_defaults=True):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from etcs.units import from_kmh
@@ -93,7 +94,7 @@ class Geometry:
 
     def paths(self) -> Iterator[Path]:
         for (berth, direction), signal in self.signals.items():
-            for run in self.runs(berth, direction):
+            for run in islice(self.runs(berth, direction), MOST_PATHS_FROM_A_SIGNAL):
                 yield self._path(signal, berth, run)
 
     def within(self, section: str, direction: Direction, distance_m: float) -> list[Joint]:
