@@ -47,6 +47,25 @@ def modes(codes: str) -> frozenset[Mode]:
     return frozenset(Mode(code) for code in codes.split())
 
 
+MODE_NAMES = {
+    Mode.NP: "No power",
+    Mode.SB: "Stand by",
+    Mode.PS: "Passive shunting",
+    Mode.SH: "Shunting",
+    Mode.FS: "Full supervision",
+    Mode.LS: "Limited supervision",
+    Mode.SR: "Staff responsible",
+    Mode.OS: "On sight",
+    Mode.SL: "Sleeping",
+    Mode.NL: "Non leading",
+    Mode.UN: "Unfitted",
+    Mode.TR: "Trip",
+    Mode.PT: "Post trip",
+    Mode.SF: "System failure",
+    Mode.IS: "Isolation",
+    Mode.SN: "National system",
+    Mode.RV: "Reversing",
+}
 M_MODE = tuple(Mode(code) for code in "FS OS SR SH UN SL SB TR PT SF IS NL LS SN RV PS".split())
 M_MAMODE = (Mode.OS, Mode.SH, Mode.LS)
 M_LEVEL = tuple(Level)

@@ -4,28 +4,9 @@ from msgspec import structs
 
 from etcs.dmi import Button, Display, DriverInput, Monitoring, Status, Window, WindowName
 from etcs.dmi_windows import VALIDATED, WINDOWS, Kind
-from etcs.terms import Mode
+from etcs.terms import MODE_NAMES, Mode
 from etcs.units import to_kmh
 
-_MODES = {
-    Mode.NP: "No power",
-    Mode.SB: "Stand by",
-    Mode.PS: "Passive shunting",
-    Mode.SH: "Shunting",
-    Mode.FS: "Full supervision",
-    Mode.LS: "Limited supervision",
-    Mode.SR: "Staff responsible",
-    Mode.OS: "On sight",
-    Mode.SL: "Sleeping",
-    Mode.NL: "Non leading",
-    Mode.UN: "Unfitted",
-    Mode.TR: "Trip",
-    Mode.PT: "Post trip",
-    Mode.SF: "System failure",
-    Mode.IS: "Isolation",
-    Mode.SN: "National system",
-    Mode.RV: "Reversing",
-}
 _ITEMS = {each.button: each for layout in WINDOWS.values() for each in layout.buttons}
 _LABELS = {button: item.label for button, item in _ITEMS.items()} | {
     Button.OVERRIDE_MENU: "Override",
@@ -49,7 +30,7 @@ def _words(name: str) -> str:
 
 
 def mode(shown: Mode) -> str:
-    return f"{_MODES[shown]} ({shown})"
+    return f"{MODE_NAMES[shown]} ({shown})"
 
 
 def supervision(monitoring: Monitoring, status: Status) -> str:

@@ -48,7 +48,7 @@ def test_brakes_weaker_than_the_national_values_assume_fail_the_svl_monitor():
         "national_values": {"M_NVKVINT": 2.5, "M_NVKRINT": 1.5, "Q_NVSBTSMPERM": False},
     }
     outcome = run(200, line, events=[{"at_m": 400, "driver": {"hold_kmh": 118}}]).outcome
-    assert [each.passed for each in outcome.findings] == [True, False]
+    assert [each.passed for each in outcome.findings] == [True, False, True]
 
 
 def test_a_run_writes_three_files_exits_by_its_verdict_and_keeps_earlier_results(tmp_path):

@@ -1,0 +1,58 @@
+"""etcs-hil verify rules and verify procedures"""
+
+import json
+import sys
+from pathlib import Path
+
+import click
+
+from hil.cli import verify
+from hil.cli.check import file_argument
+from hil.cli.modes import json_option, show
+
+
+@verify.command.command()
+@file_argument
+@json_option
+def rules(file: Path, as_json: bool) -> None:
+    """Check, mode by mode, that a national profile refines the standard."""
+    from hil.safety.rules import telling
+    from hil.safety.rules.loading import load_profile
+    from hil.safety.rules.refinement import Refinement
+
+    profile = load_profile(file)
+    found = Refinement(profile)
+    for rule in found.idle_rules:
+        click.echo(f"warning: rule {rule} forbids no transition that the standard has", err=True)
+    show([json.dumps(telling.as_json(found))] if as_json else telling.lines(found, profile.name))
+    sys.exit(0 if found.holds else 1)
+
+
+@verify.command.command()
+@click.argument(
+    "procedures",
+    nargs=-1,
+    type=click.Choice(["OS", "LS", "SH", "RV"], case_sensitive=False),
+    metavar="[OS|LS|SH|RV]...",
+)
+@click.option(
+    "--plant",
+    type=click.Choice(["late-brake", "kept-acknowledgement"]),
+    help="Plant this fault in the kernel, to see it caught.",
+)
+@json_option
+def procedures(procedures: tuple[str, ...], plant: str | None, as_json: bool) -> None:
+    """Explore the kernel's timed procedures, with their inputs in every order."""
+    from hil.safety.procedures import telling
+    from hil.safety.procedures.cases import cases
+    from hil.safety.procedures.exploration import Exploration
+    from hil.safety.procedures.faults import FAULTS
+    from onboard.kernel.kernel import Kernel
+
+    explored = []
+    for case in cases():
+        if not procedures or case.procedure in procedures:
+            explored.append(found := Exploration(case, FAULTS[plant] if plant else Kernel))
+            click.echo(telling.account(found), err=as_json)
+    show([json.dumps(telling.as_json(explored))] if as_json else telling.verdicts(explored))
+    sys.exit(1 if any(each.counterexamples for each in explored) else 0)

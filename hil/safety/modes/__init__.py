@@ -1,0 +1,1 @@
+"""The mode transitions table as an automaton."""

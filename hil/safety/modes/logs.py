@@ -1,0 +1,167 @@
+"""What a record, or the CSV mode log of any EVC, says of the modes."""
+
+import logging
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
+
+import msgspec
+
+from hil.errors import InputError
+from hil.profiles.foreign.log_lines import NumberedLines
+from hil.record.entries import RECORD_FORMAT
+from hil.safety.modes.monitor import Observation
+from hil.safety.modes.names import conditions_named, level_named, mode_named, squeezed
+from hil.safety.modes.sheet import Columns, Sheet, columns_named, opened
+from hil.safety.modes.table_file import CONDITION, FROM, TO
+
+_HEADINGS = {
+    "mode": "mode mmode etcsmode evcmode obumode currentmode modecode modename operatingmode "
+    f"onboardmode ertmsmode modus betriebsart modo {TO}",
+    "from": FROM,
+    "condition": CONDITION,
+    "time": "time t timestamp times ts timems tms datetime utc elapsed zeit",
+    "date": "date datum",
+    "train": "train trainid nidengine engine vehicle evc obu",
+    "level": "level etcslevel mlevel",
+    "speed": "speedkmh vkmh kmh truekmh",
+}
+_log = logging.getLogger(__name__)
+
+
+class _Line(msgspec.Struct):
+    kind: str
+    format: int = RECORD_FORMAT
+    t: float | None = None
+    train: str = ""
+
+
+class _Change(msgspec.Struct):
+    to: str
+    source: str | None = msgspec.field(default=None, name="from")
+    condition: int | None = None
+
+
+class _State(msgspec.Struct):
+    mode: str
+    level: int | str | None = None
+    true_kmh: float | None = None
+    acknowledgement: str | None = None
+
+
+def observations(path: Path, further: Collection[str] = ()) -> Iterator[tuple[str, Observation]]:
+    """Each with its train. A folder stands for its record. `further`: a user's own modes."""
+    from hil.record.folder import RECORD
+
+    path = path / RECORD if path.is_dir() else path
+    is_empty = True
+    with opened(path) as lines:
+        is_record = lines.read(200).lstrip().startswith('{"')
+    with opened(path) as lines:
+        for each in _of_record(lines, further) if is_record else _of_log(lines, further, path):
+            is_empty = False
+            yield each
+    if is_empty:
+        raise InputError(f"{path}: it holds no modes")
+
+
+def _of_record(lines: NumberedLines, further: Collection[str]) -> Iterator[tuple[str, Observation]]:
+    decode = msgspec.json.decode
+    for number, text in enumerate(iter(lines.readline, ""), 1):  # a header can be very long
+        lines.number = number
+        try:
+            line = decode(text, type=_Line)
+            if line.kind == "mode":
+                change = decode(text, type=_Change)
+                source = change.source and mode_named(change.source, further)
+                conditions = () if change.condition is None else (change.condition,)
+                mode = mode_named(change.to, further)
+                yield line.train, Observation(mode, source, conditions, line.t, number)
+            elif line.kind == "state":
+                state = decode(text, type=_State)
+                level = (
+                    None if state.level is None else level_named(str(state.level), is_coded=False)
+                )
+                mode, shown = (
+                    mode_named(state.mode, further),
+                    (state.true_kmh, state.acknowledgement),
+                )
+                yield line.train, Observation(mode, None, (), line.t, number, True, level, *shown)
+        except (msgspec.MsgspecError, RecursionError) as error:
+            if text.strip() and text.endswith("\n"):  # a run that was killed ends in half a line
+                raise ValueError(f"this is not a line of a record: {error}") from None
+            continue
+        if line.kind == "header" and line.format != RECORD_FORMAT:
+            raise ValueError(f"this version reads format {RECORD_FORMAT}, not {line.format}")
+
+
+def _header(cells: list[str]) -> Columns | None:
+    columns = columns_named(cells, _HEADINGS)
+    if "from" in columns and (target := columns_named(cells, {"mode": TO})):
+        columns |= target
+    return columns if "mode" in columns else None
+
+
+def _bare(cells: list[str]) -> Columns | None:
+    """A number is taken for a mode only where it stands alone."""
+    found = []
+    for index, cell in enumerate(cells):
+        with suppress(ValueError):
+            if len(cells) == 1 or re.search("[A-Za-z]", cell):
+                mode_named(cell)
+                found.append(index)
+    return {"mode": found[0]} if len(found) == 1 else None
+
+
+def _of_log(
+    lines: NumberedLines, further: Collection[str], path: Path
+) -> list[tuple[str, Observation]]:
+    sheet = Sheet(lines, _header, _bare)
+    if not sheet.columns:
+        raise ValueError(
+            "this is neither a record nor a mode log, whose header names a column 'mode', "
+            "or 'from' and 'to'"
+        )
+    if not sheet.header:
+        _log.warning("warning: %s: it has no header, so only its modes are read", path)
+    is_coded = "level" in sheet.columns and "mlevel" in squeezed(
+        sheet.header[sheet.columns["level"]]
+    )
+    seen = []
+    for row in sheet.rows():
+        if "mode" not in row:
+            continue
+        level = speed = None
+        with suppress(KeyError, ValueError):  # a level or a speed may be "unknown"
+            level = level_named(row["level"], is_coded=is_coded)
+        with suppress(KeyError, ValueError):
+            speed = float(row["speed"].replace(",", "."))
+        conditions = conditions_named(row["condition"]) if "condition" in row else ()
+        observation = Observation(
+            mode_named(row["mode"], further),
+            mode_named(row["from"], further) if "from" in row else None,
+            tuple(filter(None, conditions)),  # loggers write 0 for none
+            " ".join(row[each] for each in ("date", "time") if each in row)[:40] or None,
+            lines.number,
+            level=level,
+            kmh=speed,
+        )
+        seen.append((row.get("train", ""), observation))
+    if _runs_backward([str(each.t) for _, each in seen]):
+        _log.warning("warning: %s: its times fall, so it is read from the last row up", path)
+        seen.reverse()
+    return seen
+
+
+def _runs_backward(times: list[str]) -> bool:
+    """Only for numbers and for dates that begin with the year: a bare clock passes midnight."""
+    if all(re.match(r"\d{4}-\d\d-\d\d[ T]\d\d:", time) for time in times):
+        steps = [(a > b) - (a < b) for a, b in pairwise(times)]
+    elif all(re.fullmatch(r"\d+([.,]\d+)?", time) for time in times):
+        numbers = (float(time.replace(",", ".")) for time in times)
+        steps = [(a > b) - (a < b) for a, b in pairwise(numbers)]
+    else:
+        return False
+    return steps.count(1) > 1 and -1 not in steps

@@ -1,0 +1,1 @@
+"""The timed procedures, explored on the real kernel."""

@@ -1,0 +1,1 @@
+"""National profiles, as refinements of the standard."""
