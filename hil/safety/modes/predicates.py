@@ -81,7 +81,6 @@ class Search:
         return next(iter(self), None)
 
 
-@cache
 def with_any_mode_profile() -> Mapping[int, Predicate]:
     """The same conditions, where the two questions put to the mode profile may get any answer.
 
@@ -96,7 +95,7 @@ def with_any_mode_profile() -> Mapping[int, Predicate]:
     for name, each in list(names.items()):
         if isinstance(each, FunctionType) and each.__module__ == conditions.__name__:
             names[name] = FunctionType(each.__code__, names)
-    return {number: names[predicate.__name__] for number, predicate in CONDITIONS.items()}
+    return {number: FunctionType(each.__code__, names) for number, each in CONDITIONS.items()}
 
 
 @cache

@@ -77,10 +77,12 @@ class Sheet:
             self.header = _split(self._top[number].lstrip("# "), self._delimiter)
         return True
 
-    def rows(self) -> Iterator[dict[str, str]]:
+    def rows(self, *, is_strict: bool = False) -> Iterator[dict[str, str]]:
         """The cells that have a value, by column. `lines.number` follows the rows."""
         for cells in csv.reader(self._body(), delimiter=self._delimiter, skipinitialspace=True):
             cells = [cell.strip().strip("'") for cell in cells]
+            if is_strict and any(cells[len(self.header) :]):
+                raise ValueError("this row has more cells than the header; put a list in quotes")
             row = {
                 column: cells[index]
                 for column, index in self.columns.items()

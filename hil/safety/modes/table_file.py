@@ -38,7 +38,7 @@ def read_table(path: Path) -> Table:
             _log.warning("warning: %s:%d: %s is not a mode of v3.6.0", path, lines.number, code)
             return code
 
-        for row in sheet.rows():
+        for row in sheet.rows(is_strict=True):
             if lacking := [column for column in sheet.columns if column not in row]:
                 raise ValueError(f"this row has no {lacking[0]!r}")
             source, target = mode(row["from"]), mode(row["to"])

@@ -53,12 +53,13 @@ def _group(text: str, number: int, *content: Packet) -> Input:
 
 
 def _enter(train: Footplate, mode: Mode, *content: Packet) -> None:
-    """A mode with an MA, and nothing left to acknowledge."""
+    """A mode with an MA, already acknowledged."""
     train.start_mission(_CREEP)
     area = [] if mode is Mode.FS else [packets.mode_area(mode, 0)]
     train.read_group(1, *packets.authority(), *area, *content)
     if area:
         _ACKNOWLEDGE.give(train)
+    train.sample()  # a request for an area ahead comes in the next cycle
 
 
 def _before_order(mode: Mode, train: Footplate, *, is_ahead: bool) -> None:
