@@ -13,6 +13,7 @@ from hil.record.interlocking import InterlockingLog
 from hil.record.monitors import PositionMonitor, SvlMonitor
 from hil.record.rig import RigOutcome
 from hil.record.separation import Separation
+from hil.safety.watch import RunWatch
 from hil.scenario.model import Scenario
 from hil.world.radio.entries import CallEntry, TransmissionEntry
 from hil.world.sensors import exceeds_claim
@@ -29,6 +30,7 @@ class _TrainOutcome:
         self.has_expectations = any(train.id in scenario.trains_of(e) for e in scenario.expect)
         self.position = PositionMonitor(train.id)
         self.svl = SvlMonitor(train.id)
+        self.modes = RunWatch(scenario, train.id)
         # Such a scenario tests the reaction to the error, so the error itself is no failure.
         self.tests_a_position_error = self.has_expectations and _misleads(scenario, train)
         self.is_towed = any(e.tow and scenario.train_of(e) == train.id for e in scenario.events)
@@ -86,6 +88,7 @@ class Outcome:
             self._add_of_caller(entry)
             return
         train.history.add(entry)
+        train.modes.add(entry)
         if isinstance(entry, StateEntry):
             train.position.add(entry)
             train.svl.add(entry)
@@ -117,6 +120,7 @@ class Outcome:
             odometer = self.rig.suspect(name) if self.rig else None
             found += [each for each in expected if each.train == name]
             found += train.findings(odometer=odometer)
+            found += train.modes.findings(may_lose_lines=self.rig is not None)
         found += [each for each in expected if each.train not in self._trains]
         found += self.separation.findings
         found += [self.interlocking.finding] if self.interlocking else []

@@ -58,6 +58,9 @@ class Binder:
             path = path[:-1]
         return self._places[path]
 
+    def is_given(self, path: KeyPath) -> bool:
+        return path in self._places
+
     def file_at(self, path: KeyPath, name: str) -> Path:
         """The file that a value names, counted from the file that holds the value."""
         holders = (path[:length] for length in range(len(path), -1, -1))

@@ -10,6 +10,7 @@ from etcs.dmi import Button
 from etcs.language.codec import TRACK_TO_TRAIN, TRAIN_TO_TRACK
 from etcs.terms import UNKNOWN_LRBG
 from hil.errors import InputError
+from hil.safety.rules.loading import with_profile
 from hil.scenario import by_hand
 from hil.scenario.actions import BaliseAction, RbcAction
 from hil.scenario.binding import Binder, KeyPath
@@ -33,7 +34,7 @@ from trackside.rbc.rbc import RbcOrder
 
 def load_scenario(path: Path, binder: Binder | None = None) -> Scenario:
     binder = binder or Binder(included=[Line])
-    scenario = binder.load(path, Scenario)
+    scenario = with_profile(binder, binder.load(path, Scenario))
     scenario = structs.replace(scenario, line=with_patterns_laid(binder, scenario.line))
     _Checks(binder, scenario).run()
     radio = checked_radio(binder, scenario.radio, scenario.line, path.parent)

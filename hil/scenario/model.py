@@ -8,6 +8,7 @@ from etcs.dmi import SetSpeed
 from etcs.signals import AntennaAlarm
 from etcs.terms import Level, Mode
 from hil.devices.impairment import LinkFault
+from hil.safety.rules.profile import NationalProfile
 from hil.scenario.actions import BaliseAction, RbcAction, TrainDataAction
 from hil.scenario.layout_subjects import ExpectedPoints, ExpectedRoute, ExpectedSignal
 from hil.scenario.subjects import Bounds, ExpectedBalise, ExpectedDmi, ExpectedFields, Speed
@@ -120,6 +121,7 @@ class Scenario(Struct, frozen=True, kw_only=True):
     radio: RadioSettings = RadioSettings()
     events: tuple[Event, ...] = ()
     expect: tuple[Expectation, ...] = ()
+    national_profile: NationalProfile | str | None = None  # loading reads the file that is named
 
     @property
     def engines(self) -> list[int]:
