@@ -8,7 +8,6 @@ from pathlib import Path
 import click
 
 from hil.cli import web
-from hil.errors import InputError
 
 _LONG_RECORD_BYTES = 50_000_000
 
@@ -18,20 +17,15 @@ _LONG_RECORD_BYTES = 50_000_000
 @web.listen_option
 def command(record: Path, listen: str | None) -> None:
     """Play a past run on the bench page, until Ctrl-C. RECORD is a record.jsonl or its folder."""
-    from hil.record.folder import RECORD
+    from hil.record.reader import open_record, record_path
     from hil.web.playback import Playback
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as stack:
-        try:
-            path = record / RECORD if record.is_dir() else record
-            file = stack.enter_context(path.open("rb"))
-            if (size := path.stat().st_size) > _LONG_RECORD_BYTES:
-                click.echo(f"reading {size / 1e6:.0f} MB", err=True)
-            playback = Playback(file, str(path))
-        except OSError as error:
-            cause = error.strerror or "it must be a file, not a pipe"
-            raise InputError(f"{error.filename or record}: it cannot be read: {cause}") from None
+        reader = stack.enter_context(open_record(record))
+        if (size := record_path(record).stat().st_size) > _LONG_RECORD_BYTES:
+            click.echo(f"reading {size / 1e6:.0f} MB", err=True)
+        playback = Playback(reader)
         if playback.remark:
             click.echo(f"warning: {playback.remark}", err=True)
         with web.serving(playback, listen):

@@ -4,30 +4,22 @@ from array import array
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any, BinaryIO, Union
+from typing import Any
 
 import msgspec
 
 from etcs.dmi import Display
-from etcs.entries import BaliseEntry, Entry, LoopEntry, RadioEntry
+from etcs.entries import Entry
 from hil.errors import InputError
 from hil.record.displays import DisplayEntry, shown
-from hil.record.entries import RECORD_FORMAT, End, Ending, Header, StateEntry
-from hil.scenario.model import Scenario
+from hil.record.entries import Ending, StateEntry
+from hil.record.reader import UNREADABLE, RecordReader
 from hil.web.requests import Look, Order
 from hil.web.source import EVC_LOST_AFTER_S, KINDS, Source
 from hil.web.timeline import Changes
 
-_KINDS = {kind.__struct_config__.tag: kind for kind in (*KINDS, DisplayEntry, End)}
-_LINE: msgspec.json.Decoder[Entry | End] = msgspec.json.Decoder(Union[*_KINDS.values()])
+_KINDS = {str(kind.__struct_config__.tag) for kind in (*KINDS, DisplayEntry)}
 _STATE = msgspec.json.Decoder(StateEntry)
-_UNREADABLE = (msgspec.MsgspecError, ValueError, LookupError, TypeError, RecursionError)
-_LONGEST_HEADER = 256 << 20
-
-
-class _AnyLine(msgspec.Struct):
-    kind: str
-    format: int = RECORD_FORMAT
 
 
 class _TrainIndex:
@@ -37,30 +29,24 @@ class _TrainIndex:
 
 
 class Playback(Source):
-    def __init__(self, file: BinaryIO, name: str) -> None:
+    def __init__(self, record: RecordReader) -> None:
         """Raises InputError."""
-        super().__init__(_scenario(file.readline(_LONGEST_HEADER), name))
-        self._file = file
+        super().__init__(record.scenario)
+        self._record = record
         self._indices = {train: _TrainIndex() for train in self.timelines}
-        self._end: End | None = None
-        self._unreadable: list[int] = []
         self._looked_at_s = 0.0
-        offset = file.tell()
-        for number, line in enumerate(file, 2):
+        for line, entry in record.entries(_KINDS):
             try:
-                self._index(_LINE.decode(line), offset)
-            except _UNREADABLE:
-                if line.endswith(b"\n") and line.strip() and not _is_of_another_kind(line):
-                    self._unreadable.append(number)
-            offset += len(line)
+                self._index(entry, line.offset)
+            except UNREADABLE:
+                record.damaged.add(line.number)
         if not any(index.times for index in self._indices.values()):
-            raise InputError(f"{name}: the record holds no state, so there is nothing to play")
+            cause = "the record holds no state, so there is nothing to play"
+            raise InputError(f"{record.name}: {cause}")
+        self.latest_s = record.last_s
 
-    def _index(self, entry: Entry | End, offset: int) -> None:
+    def _index(self, entry: Entry, offset: int) -> None:
         match entry:
-            case End():
-                self._end, self.latest_s = entry, max(self.latest_s, entry.t)
-                return
             case StateEntry():
                 index = self._indices[entry.train]
                 index.times.append(entry.t)
@@ -68,21 +54,14 @@ class Playback(Source):
             case DisplayEntry():
                 for key, value in entry.changes.items():
                     self._indices[entry.train].display[key].add(entry.t, value)
-            case BaliseEntry() | LoopEntry() | RadioEntry():
-                bytes.fromhex(entry.hex)
         self.add(entry)
 
     @property
     def remark(self) -> str:
         """What a viewer should know of this record."""
-        remarks = []
-        if self._end is None:
-            remarks.append(f"The record is cut short at {self.latest_s:.1f} s.")
-        elif self._end.ending is not Ending.COMPLETED:
-            remarks.append(f"The run stopped at {self._end.t:.1f} s: {self._end.cause}.")
-        if lines := self._unreadable:
-            more = f" and {len(lines) - 1} more" if lines[1:] else ""
-            remarks.append(f"Line {lines[0]}{more} of the record cannot be read.")
+        remarks, end = self._record.warnings, self._record.end
+        if end and end.ending is not Ending.COMPLETED:
+            remarks.insert(0, f"The run stopped at {end.t:.1f} s: {end.cause}.")
         if not any(index.display for index in self._indices.values()):
             remarks.append("It has no display lines, so the DMI lacks windows and planning.")
         return " ".join(remarks)
@@ -109,8 +88,8 @@ class Playback(Source):
         index = self._indices[train]
         if not index.times:
             return None
-        self._file.seek(index.offsets[max(bisect_right(index.times, t) - 1, 0)])
-        return _STATE.decode(self._file.readline())
+        offset = index.offsets[max(bisect_right(index.times, t) - 1, 0)]
+        return _STATE.decode(self._record.text_at(offset))
 
     def display(self, train: str, t: float) -> Display | None:
         state = self._state(train, t)
@@ -121,7 +100,7 @@ class Playback(Source):
             return shown(
                 state, {key: each.at(state.t) for key, each in keys if each.count(state.t)}
             )
-        except _UNREADABLE:
+        except UNREADABLE:
             return None
 
     def status(self, train: str) -> dict[str, Any]:
@@ -129,26 +108,3 @@ class Playback(Source):
 
     def obey(self, order: Order) -> None:
         raise InputError("a past run cannot be changed")
-
-
-def _scenario(first_line: bytes, name: str) -> Scenario:
-    first_line = first_line.removeprefix(b"\xef\xbb\xbf")
-    try:
-        first = msgspec.json.decode(first_line, type=_AnyLine)
-    except _UNREADABLE:
-        first = _AnyLine("")
-    if first.kind != "header":
-        raise InputError(f"{name}:1: not a run's record.jsonl, which begins with a header line")
-    if first.format != RECORD_FORMAT:
-        raise InputError(f"{name}:1: this version reads format {RECORD_FORMAT}, not {first.format}")
-    try:
-        return msgspec.convert(msgspec.json.decode(first_line, type=Header).scenario, Scenario)
-    except _UNREADABLE as error:
-        raise InputError(f"{name}:1: the header cannot be read: {error}") from None
-
-
-def _is_of_another_kind(line: bytes) -> bool:
-    try:
-        return msgspec.json.decode(line, type=_AnyLine).kind not in _KINDS
-    except _UNREADABLE:
-        return False

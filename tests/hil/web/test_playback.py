@@ -7,6 +7,7 @@ import pytest
 from etcs.dmi import Display
 from hil.errors import InputError
 from hil.record.displays import DisplayLog
+from hil.record.reader import RecordReader
 from hil.web.playback import Playback
 from tests.support.bench import ask
 from tests.support.runs import cli, run
@@ -21,7 +22,7 @@ DOWN = {"signals": [{"id": "S1", "at_m": 200, "aspect": "stop", "direction": "do
 
 
 def played(data):
-    return Playback(io.BytesIO(data), "record.jsonl")
+    return Playback(RecordReader(io.BytesIO(data), "record.jsonl"))
 
 
 @pytest.fixture(scope="module")
