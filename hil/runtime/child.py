@@ -2,9 +2,11 @@
 
 It reads its orders, says what it waits for and then "ready", and exits when its standard input
 closes, so it cannot outlive the parent. If it fails, its last line on standard error is the cause.
+After "ready", the kernel's process tells of each step that a kernel takes.
 """
 
 import asyncio
+import contextlib
 import logging
 import os
 import sys
@@ -14,7 +16,7 @@ import msgspec
 
 from hil.errors import RigError
 
-BROKER, GATEWAY, READY = "broker", "gateway", "ready"
+BROKER, GATEWAY, KERNEL, READY = "broker", "gateway", "kernel", "ready"
 RIG_FAILED = 3  # its exit status when the cause is not its own
 _TELLS_EVERY_S = 0.5
 
@@ -35,19 +37,26 @@ def _exit_with_parent() -> None:
 
 
 async def _run_node(orders: bytes) -> None:
+    from hil.replay.tape import Taped, TapeSender
     from hil.runtime import wiring
     from hil.runtime.clockwork import first_of
     from hil.runtime.node import Node, NodeSpec
 
     spec = msgspec.json.decode(orders, type=NodeSpec)
-    node = Node(spec, wiring.build(spec.scenario, [spec.role], spec.devices))
+    parts, tape = wiring.build(spec.scenario, [spec.role], spec.devices), None
+    if spec.role == KERNEL:
+        tape = TapeSender(sys.stdout.buffer)
+        for part in parts:
+            part.component = Taped(part.component, part.train or "", tape.add)
+    node = Node(spec, parts)
 
     async def take_part() -> None:
         await node.ready()
         print(READY, flush=True)
         await node.run_from(await _epoch())
 
-    await first_of(node.serve(), take_part())
+    with tape or contextlib.nullcontext():
+        await first_of(node.serve(), take_part())
 
 
 async def _run_gateway(orders: bytes) -> None:

@@ -12,7 +12,9 @@ from etcs.entries import Entry, seconds
 from etcs.units import MILLISECOND, SECOND
 from hil.errors import RigError
 from hil.record.entries import StateEntry
-from hil.runtime import wiring
+from hil.replay.entries import KernelEntry
+from hil.replay.tape import TapeReceiver
+from hil.runtime import child, wiring
 from hil.runtime.bus import LONGEST_OUTAGE_S
 from hil.runtime.clockwork import first_of, monotonic_us
 from hil.runtime.node import Node, NodeSpec
@@ -44,6 +46,7 @@ class LiveRun:
         self._pulse = pulse
         self._steering = steering
         self._bench: Node | None = None
+        self._tape: TapeReceiver | None = None
         self._last_state_at = 0
 
     @property
@@ -56,6 +59,8 @@ class LiveRun:
                 await first_of(self._operate(processes), self._keep_pulse())
             finally:
                 self.ended_at = self.now
+                if self._tape:
+                    await self._tape.finish(self.ended_at)
 
     async def _operate(self, processes: Processes) -> None:
         scenario, devices = self._scenario, self._rig.devices
@@ -89,6 +94,8 @@ class LiveRun:
         epoch_us = monotonic_us() + (_START_DELAY_FOR_DEVICES if gateways else _START_DELAY)
         for node in (*gateways, *nodes):
             node.tell(str(epoch_us).encode())
+            if node.role == child.KERNEL and node.process.stdout:
+                self._tape = TapeReceiver(node.process.stdout, self._on_step)
         self._bench = bench
         deaths = (each.death() for each in processes.children)
         await first_of(bench.run_from(epoch_us), self._pass_on_events(bench), *deaths)
@@ -123,6 +130,10 @@ class LiveRun:
             self._last_state_at = now
         if now < self._steering.end:
             self._record(msgspec.structs.replace(entry, t=seconds(now)))
+
+    def _on_step(self, step: KernelEntry) -> None:
+        """The last ones arrive after the end."""
+        self._record(msgspec.structs.replace(step, t=seconds(self.ended_at or self.now)))
 
     async def _keep_pulse(self) -> None:
         while self._pulse(self.now) and self.now < self._steering.end:

@@ -65,7 +65,7 @@ def test_what_a_person_does_is_saved_as_a_scenario_that_replays_it_exactly(tmp_p
     assert done.modes == ["SB", "SR", "FS", "TR", "PT", "SB"]
     assert done.of("brake", service=True)
     again = run_document(yaml.safe_load(sitting.source.replay()))
-    assert again.lines[1:] == done.lines[1:]
+    assert again.lines[1:] == [line for line in done.lines[1:] if line["kind"] != "cue"]
     assert again.outcome.verdict == "pass"
     expected = again.lines[0]["scenario"]["expect"]
     assert {"mode": "PT", "condition": 7} in expected and {"brake": "emergency"} in expected

@@ -1,0 +1,1 @@
+"""Replaying, comparing and exporting the records of past runs."""
