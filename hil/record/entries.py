@@ -18,13 +18,25 @@ RECORDED_LEVELS: dict[Level | None, RecordedLevel] = {None: None} | {
 }
 
 
+class RecordedDevice(Struct, frozen=True):
+    """A device of the rig, without all that may hold a secret."""
+
+    name: str
+    roles: tuple[str, ...]
+    profile: str
+    trains: tuple[str, ...]
+    zero_macs: bool
+
+
 class Header(Struct, frozen=True, tag_field="kind", tag="header"):
     format: int
-    version: str
-    name: str
-    seed: int
-    runtime: str
-    scenario: Any
+    version: str = ""
+    name: str = ""
+    seed: int = 0
+    runtime: str = ""
+    scenario: Any = None
+    inputs: str = ""  # how a replay gets the kernel's: "recorded" or "regenerated"
+    devices: tuple[RecordedDevice, ...] = ()
 
 
 class StateEntry(Entry, frozen=True, tag="state", omit_defaults=True):

@@ -9,7 +9,7 @@ from etcs.units import SECOND, microseconds
 from hil.errors import RigError
 from hil.record.entries import Ending
 from hil.record.outcome import Outcome
-from hil.record.writer import RecordWriter
+from hil.record.writer import RecordWriter, header_for
 from hil.runtime import wiring
 from hil.runtime.live import LiveRun
 from hil.runtime.paced import run_paced
@@ -34,10 +34,11 @@ def execute(
     pace: Pace = run_paced,
 ) -> Outcome:
     """In virtual time, unless there is a rig. With `steering`, `pace` moves virtual time."""
-    outcome = Outcome(scenario, "live" if rig else "virtual", rig.devices if rig else ())
+    devices = rig.devices if rig else ()
+    outcome = Outcome(scenario, "live" if rig else "virtual", devices)
     ending, cause = Ending.COMPLETED, ""
 
-    with RecordWriter(record_path, scenario, outcome.runtime) as writer:
+    with RecordWriter(record_path, header_for(scenario, outcome.runtime, devices)) as writer:
 
         def record(entry: Entry) -> None:
             writer.write(entry)

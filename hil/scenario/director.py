@@ -16,6 +16,7 @@ from etcs.terms import UNKNOWN_LRBG
 from etcs.units import NEVER, microseconds
 from hil.record.entries import EventEntry
 from hil.record.messages import MessageReader, first_value
+from hil.replay.entries import CueEntry
 from hil.scenario import by_hand
 from hil.scenario.actions import BaliseAction, RbcAction, TrainDataAction
 from hil.scenario.model import ACTIONS, TRIGGERS, Event, Scenario, named
@@ -57,7 +58,7 @@ class Director(Component):
         self._last: TrueMotion | None = None
         self.handlers = {
             Tick: self._on_tick,
-            Cue: lambda now, cue: self._fire(now, cue.event),
+            Cue: self._on_cue,
             ModeChange: self._on_mode,
             AcceptedMessage: self._on_message_to_train,
             RadioEntry: self._on_radio_entry,
@@ -73,6 +74,10 @@ class Director(Component):
         while self._timers and self._timers[0][0] <= now:
             self._fire(now, self._events[heappop(self._timers)[1]])
         self.due = self._timers[0][0] if self._timers else NEVER
+
+    def _on_cue(self, now: int, cue: Cue) -> None:
+        self.emit(CueEntry(seconds(now), self._train.id, cue.event))
+        self._fire(now, cue.event)
 
     def _on_mode(self, now: int, change: ModeChange) -> None:
         self._happen(now, ("on_mode", change.to))
