@@ -34,6 +34,7 @@ def with_row(row):
         ("id: WP, from_m: 2800", "id: WP, from_m: 2700", "section WP overlaps West"),
         ("reverse: 2W", "reverse: 2E", "points P1 do not join up"),
         ("reverse: 2W", "reverse: WP", "points P1 do not join up"),
+        ("id: 1W, from", "id: West, from", "id West is used twice"),
         ("toe: EP", "toe: XP", "there is no section XP"),
         ("id: 1W,", "crosses: [East], id: 1W,", "cannot cross"),
         ("id: A, at_m: 2800", "id: A, at_m: 2750", "West ends at 2800 m"),

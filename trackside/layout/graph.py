@@ -47,8 +47,8 @@ class Graph:
                 ends = self.sections[points.toe], self.sections[points.leg(position)]
                 lower, upper = sorted(ends, key=lambda section: section.from_m)
                 self._join(lower, upper, points, position)
-        starts = {(section.track, section.from_m): section for section in layout.sections}
-        for lower in layout.sections:
+        starts = {(section.track, section.from_m): section for section in self.sections.values()}
+        for lower in self.sections.values():
             after = starts.get((lower.track, lower.to_m))
             is_free = not self.joints(lower.id, Direction.UP)
             if after and is_free and not self.joints(after.id, Direction.DOWN):
