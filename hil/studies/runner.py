@@ -74,6 +74,6 @@ class Runner:
         except (BrokenExecutor, RigError):
             raise
         except CancelledError:
-            raise RigError(f"the scheduler dropped {name}") from None
+            raise RigError("the scheduler is gone, or has cancelled the runs") from None
         except Exception as error:
             raise RigError(f"{name} failed: {type(error).__name__}: {error}") from error

@@ -113,7 +113,8 @@ class _Cluster(Workers):
             import distributed
         except ImportError:
             raise InputError("--scheduler needs Dask: pip install 'etcs-hil[dask]'") from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):  # they log what is also raised here
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address = address
         try:
             self._client: Any = distributed.Client(  # type: ignore[no-untyped-call]

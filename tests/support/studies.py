@@ -14,10 +14,14 @@ AT_A_GROUP = {"start_m": 352, "antenna_m": 2.5, "acceleration_mps2": 3}  # so it
 
 
 class Unrecorded:
-    """A runner that keeps no journal."""
+    """A runner that keeps its results in memory."""
+
+    def __init__(self):
+        self._done = {}
 
     def results(self, stage, jobs, kind):
-        return {name: job() for name, job in jobs.items()}
+        self._done |= {name: job() for name, job in jobs.items() if name not in self._done}
+        return {name: self._done[name] for name in jobs}
 
 
 def written(folder, **keys):

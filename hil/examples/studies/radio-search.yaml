@@ -2,7 +2,7 @@
 format: 1
 study: radio
 name: T_NVCONTACT for 1e-9 an hour
-runs: 10
+runs: 6
 search: {reactions_per_hour: 1e-9}
 sweep:
   radio.loss: [0.01, 0.1, 0.3]

@@ -113,6 +113,13 @@ class Course:
         """The lowest threshold that a run exceeds with at most that probability."""
         return lowest(lambda threshold_m: self.probability(quantity, threshold_m) <= risk)
 
+    def check_reach(self, risk: float) -> None:
+        """Errors count from the first group detected, and must stay within what is searched."""
+        if self.missed.prod() > risk:
+            raise InputError("a run may detect no group at all: it needs a physical one")
+        if self.probability(Quantity.BALISE_ERROR, _FARTHEST_M / 100) > risk:
+            raise InputError("at this risk the levels reach beyond 10,000 km: give an alert limit")
+
     def gap_probabilities(self, thresholds_m: Array) -> Array:
         """That the position error at the end of each gap exceeds the threshold of that gap."""
         gaps = self._ends - 1

@@ -35,7 +35,7 @@ def scenario_over(line: Line, study: BaliseStudy) -> Scenario:
     laid = [BaliseGroup(0, _START_M + 20)] + [
         BaliseGroup(
             number,
-            group.at_m + shift_m,
+            round(group.at_m + shift_m),  # linking widens Q_LOCACC for one between two metres
             balises=1,
             given_accuracy_m=group.given_accuracy_m,
             link_reaction=Reaction.NONE,

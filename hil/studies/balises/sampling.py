@@ -45,7 +45,7 @@ class Sample(NamedTuple):
 
 
 def centimetres(score_m: float | Array) -> Array:
-    rounded_up: Array = np.ceil((np.asarray(score_m) - ROUNDING_M) * 100)
+    rounded_up: Array = np.ceil((np.minimum(score_m, 1e12) - ROUNDING_M) * 100)
     return rounded_up.astype(int)
 
 

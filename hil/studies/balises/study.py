@@ -59,7 +59,8 @@ def answer(question: Question, runner: Runner) -> Answer:
     def course_at(spacing_m: float) -> Course:
         return Course(question.laid(spacing_m), question.alert_limit_m, share, study.max_error_m)
 
-    shortfall_m = course_at(_ANY_SPACING_M).at_risk(Quantity.SHORTFALL, study.risk)
+    (course := course_at(_ANY_SPACING_M)).check_reach(study.risk)
+    shortfall_m = course.at_risk(Quantity.SHORTFALL, study.risk)
     spacing_m = study.spacing_m or max(-shortfall_m / share, 0)
     course = course_at(spacing_m)
     sampler = Sampler(course, runner, study.seed, is_plain=study.sampling == "plain")

@@ -24,6 +24,7 @@ _SWEPT = (
     "mean_age_s",
 )
 _LONGEST_LABEL = 36
+_FOUND = "t_nvcontact_s"
 
 _Points = Sequence[tuple[Result, dict[str, Figure]]]
 
@@ -48,6 +49,9 @@ def draw(sweep: Sweep, points: _Points) -> str:
         keys = list(_SWEPT) if rows else []
         if rows and any("headway_s" in figures for _, figures in points):
             keys[-1] = "headway_s"
+        if rows and sweep.study.search:
+            keys[0] = _FOUND
+            points = [(result, figures | _found(result)) for result, figures in points]
         for index, key in enumerate(keys):
             row, column = divmod(index, 3)
             _swept(figure.add_subplot(grid[row, 2 * column : 2 * column + 2]), sweep, points, key)
@@ -59,6 +63,11 @@ def draw(sweep: Sweep, points: _Points) -> str:
         _silences(ages, sweep, shown)
         _delays(figure.add_subplot(grid[rows, 4:]), shown)
         return charts.svg(figure)
+
+
+def _found(result: Result) -> dict[str, Figure]:
+    found = Estimate(result.contact_s if result.found_by else None, None, None, "", 0)
+    return {_FOUND: Figure("smallest T_NVCONTACT", "s", found)}
 
 
 def _label(names: Sequence[str], values: Sequence[str]) -> str:

@@ -56,7 +56,7 @@ def present(sweep: Sweep, results: list[Result]) -> Findings:
     if study.search and (unmet := [each for each in results if not each.found_by]):
         target = brief(study.search.reactions_per_hour)
         findings.failure = (
-            f"no T_NVCONTACT up to {LONGEST_CONTACT_S} s is shown to meet {target} reactions an"
+            f"no T_NVCONTACT up to {LONGEST_CONTACT_S} s is shown to meet a rate of {target} an"
             f" hour{_where(unmet, results)}"
         )
     return findings

@@ -62,14 +62,19 @@ def _mean(sums: Sequence[tuple[float, float]], count: int) -> tuple[float, float
     return total / count, max(squares / total / total - 1 / count, 0) if total else 0
 
 
-def rates(runner: Runner, links: dict[str, Link], seed: int, alpha: float) -> dict[str, Estimate]:
-    """Each link is named for the journal. One whose interval is wide gets more batches."""
+def rates(
+    runner: Runner, links: dict[str, Link], seed: int, alpha: float, target: float | None = None
+) -> dict[str, Estimate]:
+    """Each link is named for the journal.
+
+    One whose interval is wide gets more batches, unless it lies well clear of the target.
+    """
     found: dict[str, Estimate] = {}
     for count in _LOOKS:
         names = {
             name: [f"model of {name}, batch {number}" for number in range(count)]
             for name in links
-            if name not in found or _is_wide(found[name])
+            if name not in found or _needs_more(found[name], target)
         }
         jobs = {
             job: partial(play_batch, links[name], (seed, number))
@@ -82,8 +87,11 @@ def rates(runner: Runner, links: dict[str, Link], seed: int, alpha: float) -> di
     return found
 
 
-def _is_wide(estimate: Estimate) -> bool:
-    return estimate.value is not None and estimate.half_width > _NARROW_ENOUGH * estimate.value
+def _needs_more(estimate: Estimate, target: float | None) -> bool:
+    if not (estimate.value and estimate.low and estimate.high):
+        return False
+    is_clear = target is not None and not estimate.low / 2 < target < estimate.high * 2
+    return not is_clear and estimate.half_width > _NARROW_ENOUGH * estimate.value
 
 
 def left_out(scenario: Scenario) -> list[str]:

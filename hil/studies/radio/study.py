@@ -105,9 +105,11 @@ class _Bench:
         journeys = self._runner.results("runs with ideal radio", jobs, dict[str, Journey])
         return [journeys[name] for name in names]
 
-    def model(self, wanted: Sequence[tuple[Result, int]], alpha: float) -> None:
+    def model(
+        self, wanted: Sequence[tuple[Result, int]], alpha: float, target: float | None = None
+    ) -> None:
         links = {_name(r.point, s): Link.of(r.point.scenario, s) for r, s in wanted}
-        rates = rare.rates(self._runner, links, self._study.seed, alpha)
+        rates = rare.rates(self._runner, links, self._study.seed, alpha, target)
         for result, contact_s in wanted:
             result.modelled[contact_s] = rates[_name(result.point, contact_s)]
 
@@ -138,7 +140,8 @@ class _Bench:
             def model_meets(contact_s: int) -> bool:
                 if contact_s < least_s:
                     return False
-                self.model([(survey, contact_s)], self._study.alpha / _ESTIMATES_IN_A_SEARCH)
+                alpha = self._study.alpha / _ESTIMATES_IN_A_SEARCH
+                self.model([(survey, contact_s)], alpha, target)
                 rate = survey.modelled[contact_s]
                 return rate.value is None or is_met(rate)
 

@@ -113,7 +113,13 @@ def test_epsilon_sets_the_number_of_plain_runs(tmp_path):
 
 
 def test_the_kernels_own_bound_is_that_of_the_closed_form(tmp_path):
-    keys = {"virtual_per_run": 3, "spacing_m": 120, "sampling": "emulator", "runs": 2, "risk": 0.5}
+    keys = {
+        "virtual_per_run": 3,
+        "spacing_m": 120.3,
+        "sampling": "emulator",
+        "runs": 2,
+        "risk": 0.5,
+    }
     figures = balise_answer(tmp_path, environment={"measured_m": [14]}, **keys).figures
     assert figures["position_error_m"].sampled.value == pytest.approx(14 + 6, abs=0.3)
     assert figures["balise_error_m"].sampled.value == pytest.approx(14, abs=0.3)
@@ -155,10 +161,12 @@ def test_a_line_fails_with_the_gaps_that_break_the_bound(tmp_path):
         ({"virtual_per_run": 9}, "--mean 10 --std -1", "--std: std_m must be a number above 0"),
         ({"virtual_per_run": 9}, "--mean 10", "--mean: normal lacks the key 'std_m'"),
         ({"virtual_per_run": 9}, "--mean 1 --std 1 --min 90", "no value reaches it"),
+        ({"environment": "tunnel", "virtual_per_run": 9, "physical": 0}, "", "no group at all"),
         ({"study": "radio"}, "", "study must be balises"),
         ({"scenario": "none.yaml"}, "", "none.yaml is not found"),
     ],
 )
 def test_bad_input_is_named(tmp_path, keys, options, cause):
-    result = cli("study", "balises", written(tmp_path, **keys), *options.split())
+    path = written(tmp_path, **keys)
+    result = cli("study", "balises", path, *options.split(), "--out", tmp_path)
     assert (result.exit_code, cause in result.stderr) == (2, True), result.stderr

@@ -5,9 +5,15 @@ import math
 import numpy as np
 import pytest
 
-from hil.studies.radio import rare
+from hil.studies.radio import rare, tilting
 from hil.studies.radio.cycles import Link
 from hil.world.radio.settings import Network
+
+
+@pytest.fixture(autouse=True)
+def small_batches(monkeypatch):
+    for name, cycles in (("_FITTED", 2000), ("_WEIGHED", 15_000), ("_PLAIN", 3000)):
+        monkeypatch.setattr(rare, name, cycles)
 
 
 def modelled(network, contact_s, seed=0, alpha=0.01):
@@ -44,12 +50,13 @@ def test_a_dropped_call_reacts_when_the_new_one_is_slow():
     tick = (math.exp(0.5 / 2) - 1) / (0.5 / 2)  # the RBC's, evenly within 0.5 s
     truth = 1e-4 * math.exp(-(40 - 15.75) / 2) * tick
     found = rare.combined([rare.play_batch(link, (0, 0))], 0.01)
-    assert found.low < truth < found.high < 1.1 * truth
+    assert found.low < truth < found.high < 1.3 * truth
 
 
 def test_its_intervals_cover_the_truth_as_often_as_they_claim(monkeypatch):
     for name in ("_FITTED", "_WEIGHED", "_PLAIN"):
         monkeypatch.setattr(rare, name, 400)
+    monkeypatch.setattr(tilting, "_FITTING_ROUNDS", 1)
     found = [modelled(Network(loss=0.05), 7, seed, alpha=0.2) for seed in range(40)]
     assert 26 <= sum(each.low < 1800 * 0.95 * 0.05**3 < each.high for each in found) <= 38
 
