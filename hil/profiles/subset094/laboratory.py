@@ -12,7 +12,8 @@ from hil.profiles.profile import Connected
 from hil.profiles.subset094 import odometry, switches, track_conditions, train_data
 from hil.profiles.subset094.messages import Message
 from hil.profiles.subset094.variables import NO, T_TEST_UNIT, YES, unknown
-from onboard.kernel.dialogue.forms import EntryError, train_with
+from onboard.kernel.dialogue.entries import EntryError
+from onboard.kernel.dialogue.forms import train_with
 from onboard.train_data import TrainData
 
 _REPEAT = 400 * MILLISECOND
