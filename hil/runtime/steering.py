@@ -21,12 +21,16 @@ _MOST_WAITING = 200
 Pulse = Callable[[int], bool]
 
 
+class UnfitRig(InputError):
+    """An event would do nothing on this rig, or without one."""
+
+
 def check_asked(scenario: Scenario, rig: Rig | None, event: Event) -> None:
     """For an event without a trigger. Raises InputError."""
     timed = structs.replace(event, at_s=0)
     check_event(scenario, timed)
     if cause := event_fault(structs.replace(scenario, events=(timed,)), rig):
-        raise InputError(cause.replace("event 1", "this", 1))
+        raise UnfitRig(cause.replace("event 1", "this", 1))
 
 
 class Steering:
