@@ -23,10 +23,14 @@ def _new_folder(parent: Path, stem: str) -> Path:
     return folder
 
 
+def named_after(name: str, parent: Path) -> Path:
+    return _new_folder(parent, re.sub(r"\W+", "-", name.lower())[:60].strip("-") or "run")
+
+
 def prepare(wanted: Path | None, name: str) -> Path:
     """Results that are in the way move to a subfolder."""
     if wanted is None:
-        return _new_folder(Path("runs"), re.sub(r"\W+", "-", name.lower())[:60].strip("-") or "run")
+        return named_after(name, Path("runs"))
     wanted.mkdir(parents=True, exist_ok=True)
     if earlier := [path for each in _RESULTS if (path := wanted / each).is_file()]:
         aside = _new_folder(wanted, "earlier")

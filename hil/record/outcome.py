@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from typing import Any
 
+from msgspec import structs
+
 from etcs.entries import Entry, NoteEntry, RadioEntry
 from hil.devices.device import Device
 from hil.record.entries import End, Ending, EventEntry, StateEntry
@@ -14,7 +16,7 @@ from hil.record.monitors import PositionMonitor, SvlMonitor
 from hil.record.rig import RigOutcome
 from hil.record.separation import Separation
 from hil.safety.watch import RunWatch
-from hil.scenario.model import Scenario
+from hil.scenario.model import Event, Scenario
 from hil.world.radio.entries import CallEntry, TransmissionEntry
 from hil.world.sensors import exceeds_claim
 from hil.world.traffic.entries import HazardEntry, SpacingEntry
@@ -27,10 +29,14 @@ _SUMMARY_FORMAT = 1
 class _TrainOutcome:
     def __init__(self, scenario: Scenario, train: Train) -> None:
         self.history = History(train.start_m, scenario.duration_s)
-        self.has_expectations = any(train.id in scenario.trains_of(e) for e in scenario.expect)
         self.position = PositionMonitor(train.id)
         self.svl = SvlMonitor(train.id)
         self.modes = RunWatch(scenario, train.id)
+        is_tested = any(train.id in scenario.trains_of(each) for each in scenario.expect)
+        self.weigh(scenario, train, has_expectations=is_tested)
+
+    def weigh(self, scenario: Scenario, train: Train, *, has_expectations: bool) -> None:
+        self.has_expectations = has_expectations
         # Such a scenario tests the reaction to the error, so the error itself is no failure.
         self.tests_a_position_error = self.has_expectations and _misleads(scenario, train)
         self.is_towed = any(e.tow and scenario.train_of(e) == train.id for e in scenario.events)
@@ -99,6 +105,12 @@ class Outcome:
 
     def waive_expectations(self) -> None:
         self._judge.checks.clear()
+
+    def allow_for_a_test(self, injected: Collection[Event]) -> None:
+        """A test's code stands for expectations, and what it injects for the scenario's events."""
+        scenario = structs.replace(self.scenario, events=(*self.scenario.events, *injected))
+        for train in scenario.trains:
+            self._trains[train.id].weigh(scenario, train, has_expectations=True)
 
     def _caller(self, name: str) -> History:
         if name not in self.callers:
