@@ -117,10 +117,12 @@ class ModeMonitor:
         self._told_modes: set[str | None] = {Mode.NP}
         self._first_shown: dict[str, Observation] = {}
         self._latest: Observation | None = None
+        self._has_conditions = False
 
     def add(self, seen: Observation) -> None:
         if not seen.is_state:
             self._told.add(seen)
+            self._has_conditions |= bool(seen.conditions)
             self._told_modes |= {seen.source, seen.mode}
             return
         self._latest = seen
@@ -156,6 +158,8 @@ class ModeMonitor:
     @property
     def account(self) -> str:
         if not (breaches := self.breaches):
-            return f"{counted(self.changes.total(), 'transition')}, none illegal"
+            changes = self.changes.total()
+            limit = "; no condition is logged" if changes and not self._has_conditions else ""
+            return f"{counted(changes, 'transition')}, none illegal{limit}"
         later = max(self._judged.illegal, len(breaches)) - 1
         return f"{breaches[0]}{f' (and {later} more)' if later else ''}"

@@ -63,10 +63,11 @@ def level_named(text: str, *, is_coded: bool) -> Level:
 
 
 def conditions_named(text: str) -> tuple[int, ...]:
-    """One number or several, as in "15", "[15]" and "5;6;50"."""
+    """One number or several, as in "15", "[15]", "28 (desks closed)" and "5;6;50"."""
     if (number := _number(text)) is not None:
         return (number,)
     bare = re.sub(r"(?i)\b(conditions?|cond|cnd|c|or|and)(?![a-z])", " ", text)
+    bare = re.sub(r"(?<=[\d\]])\s*(\(|[-:]\s*|\s)[A-Za-z]\D*$", "", bare)
     if not re.fullmatch(r"[\s\[\]()<>#+&|/,;]*(\d{1,4}(?!\d)[\s\[\]()<>#+&|/,;]*)+", bare, re.A):
         raise ValueError(f"{text[:40]!r} is not the number of a condition")
     return tuple(dict.fromkeys(map(int, re.findall(r"\d+", bare))))

@@ -27,6 +27,10 @@ LOGS = {
         "cond,to,from\n4,SB,NP\n[8],SR,SB\n[8],SR,SB\n31,FS,SR\n16,TR,FS\n# later\n31,FS,TR\n",
         8,
     ),
+    "own words": (
+        "t|Cond.|EVC mode (text)\n|4: powered|SB\n|8 (acknowledged)|SR\n||FS\n||TR\n||FS\n",
+        6,
+    ),
     "bare": ("sb\nsr\nfs\ntr\nfs\n", 5),
     "newest first": ("time,mode\n4,FS\n3,TR\n2,FS\n1,SR\n0,SB\n", 2),
     "two trains": ("train,mode\nA,SB\nB,SL\nA,SR\nA,FS\nB,SB\nA,TR\nA,FS\n", 8),
@@ -94,6 +98,12 @@ def test_conditions_priorities_and_gaps_are_checked(tmp_path, rows, cause):
 def test_a_file_that_cannot_be_judged_never_passes(tmp_path, text, told):
     result = checked(tmp_path, text)
     assert (result.exit_code, told in result.stderr) == (2, True), result.stderr
+
+
+def test_a_pass_says_when_no_condition_was_checked(tmp_path):
+    assert (
+        "2 transitions, none illegal; no condition" in checked(tmp_path, "mode\n6\n2\n0\n").stdout
+    )
 
 
 def test_a_record_passes_and_an_edited_one_does_not(tmp_path, record):

@@ -9,6 +9,11 @@ from hil.safety.modes.table import kernel_table
 from tests.support.runs import cli, run
 
 EXAMPLE = EXAMPLES / "rules" / "no-shunting.yaml"
+NARROW = """name: Narrow
+modes_not_used: [SH]
+levels_not_used: [NTC, 3]
+national_values: {V_NVONSIGHT: 25}
+rules: [{never: {from: OS, to: RV}}, {speed: {mode: SR, max_kmh: 40}}]"""
 
 
 def saved(tmp_path, text):
@@ -36,9 +41,14 @@ def test_the_standard_refines_itself_in_every_mode(tmp_path):
     assert all("none to" not in each["detail"] for each in modes.values())
 
 
+def test_a_mode_whose_levels_are_not_used_holds_trivially(tmp_path):
+    status, modes = verified(saved(tmp_path, "levels_not_used: [0, NTC]"))
+    assert (status, having(modes, "trivial")) == (0, "UN SN")
+
+
 def test_without_shunting_sh_holds_trivially_and_so_do_the_modes_cut_off():
     status, modes = verified(EXAMPLE)
-    assert (status, having(modes, "trivial")) == (0, "PS SH SN")
+    assert (status, having(modes, "trivial")) == (0, "PS SH")
     assert "SH  holds trivially  not used" in cli("verify", "rules", EXAMPLE).stdout
 
 
@@ -120,11 +130,12 @@ def test_a_bad_profile_names_its_line(tmp_path, text, told):
 
 
 def test_a_run_takes_the_values_of_the_profile_that_it_names_and_keeps_it(tmp_path):
-    record = run(25, {"national_values": {"T_NVCONTACT": None}}, national_profile=str(EXAMPLE))
+    profile = saved(tmp_path, NARROW)
+    record = run(25, {"national_values": {"T_NVCONTACT": None}}, national_profile=str(profile))
     scenario = record.lines[0]["scenario"]
-    assert scenario["line"]["national_values"]["V_NVSTFF"] == 30
+    assert scenario["line"]["national_values"]["V_NVONSIGHT"] == 25
     assert scenario["national_profile"]["modes_not_used"] == ["SH"]
-    assert record.outcome.findings[-1].check == "national profile No shunting"
+    assert record.outcome.findings[-1][1:4] == ("national profile Narrow", True, "kept")
 
 
 @pytest.mark.parametrize(
@@ -154,11 +165,11 @@ def test_an_acknowledgement_is_timed_from_the_entry(within_s, passed):
 
 
 def test_a_log_is_held_to_a_profile(tmp_path):
-    log = tmp_path / "log.csv"
-    log.write_text("M_MODE;M_LEVEL;Speed (km/h)\n6;3;0\n2;3;30,0\n1;3;20\n")
-    assert cli("modes", "check", log, "--national-profile", EXAMPLE).exit_code == 0
-    log.write_text("M_MODE;M_LEVEL;Speed (km/h)\n2;4;31,5\n1;3;0\n14;3;0\n6;3;0\n3;3;0\n")
-    result = cli("modes", "check", log, "--national-profile", EXAMPLE, "--json")
+    log, profile = tmp_path / "log.csv", saved(tmp_path, NARROW)
+    log.write_text("M_MODE;M_LEVEL;Speed (km/h)\n6;3;0\n2;3;40,0\n1;3;20\n")
+    assert cli("modes", "check", log, "--national-profile", profile).exit_code == 0
+    log.write_text("M_MODE;M_LEVEL;Speed (km/h)\n2;4;41,5\n1;3;0\n14;3;0\n6;3;0\n3;3;0\n")
+    result = cli("modes", "check", log, "--national-profile", profile, "--json")
     assert [each["line"] for each in json.loads(result.stdout)["checks"][1]["breaches"]] == [
         2,
         2,
