@@ -1,9 +1,8 @@
 """What a study found: as text, as a page, as CSV files and as a stored result."""
 
-import csv
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +11,8 @@ import jinja2
 import msgspec
 
 from hil.errors import InputError
+from hil.record.sheets import Row as Row
+from hil.record.sheets import write_csv
 from hil.studies.files import Study
 from hil.studies.journal import JOURNAL
 from hil.studies.statistics import Estimate
@@ -19,10 +20,6 @@ from hil.studies.workers import version
 
 RESULT, PAGE, CHART, TABLE = "study.json", "study.html", "study.svg", "study.csv"
 _RESULT_FORMAT = 1
-_FORMULA = re.compile(r"\s*[=+@\t\r-]")
-_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?")
-
-Row = Mapping[str, object]
 
 
 class Table(NamedTuple):
@@ -83,7 +80,7 @@ class Findings:
         for name, text in ((RESULT, self.stored() + "\n"), (PAGE, page), (CHART, self.chart)):
             (folder / name).write_text(text, encoding="utf-8")
         for name, rows in self.files.items():
-            _write_csv(folder / name, rows)
+            write_csv(folder / name, rows)
 
 
 def folder_for(wanted: Path | None, name: str, fingerprint: str) -> Path:
@@ -96,21 +93,6 @@ def folder_for(wanted: Path | None, name: str, fingerprint: str) -> Path:
             if (folder / file).exists():
                 raise InputError(f"{folder / file} is in the way; choose another --out")
     return folder
-
-
-def _write_csv(path: Path, rows: Sequence[Row]) -> None:
-    columns = list(dict.fromkeys(key for row in rows for key in row))
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(map(_cell, columns))
-        writer.writerows([_cell(row.get(key)) for key in columns] for row in rows)
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, float):
-        return f"{value:.8g}"
-    is_formula = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
-    return f"'{value}" if is_formula else value
 
 
 def number(value: float, decimals: int | None = None) -> str:
@@ -143,4 +125,4 @@ def worded(estimate: Estimate, unit: str = "", decimals: int | None = None) -> s
 
 def method_of(estimate: Estimate) -> str:
     events = "" if estimate.events is None else f"{estimate.events:,} in "
-    return f"{estimate.method}; {events}{estimate.runs:,} runs"
+    return f"{estimate.method}; {events}{estimate.runs:,} run{'s' * (estimate.runs != 1)}"
