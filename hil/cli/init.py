@@ -9,32 +9,53 @@ from hil.errors import InputError
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 STUDIES = EXAMPLES / "studies"
+MODELS = EXAMPLES / "scola"  # a folder each
 
 
 @click.command("init")
 @click.argument("example", default="mission")
 @click.option(
-    "--out", type=click.Path(path_type=Path), metavar="FILE", help="Default: EXAMPLE.yaml."
+    "--out",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Default: EXAMPLE.yaml, or for a ScOLA model the folder EXAMPLE.",
 )
 @click.option("--list", "list_them", is_flag=True, help="List the examples instead.")
 def command(example: str, out: Path | None, list_them: bool) -> None:
-    """Copy out an example scenario or study, by default "mission"."""
+    """Copy out an example scenario, study or ScOLA model, by default "mission"."""
     paths = [*sorted(EXAMPLES.glob("*.yaml")), *sorted(STUDIES.glob("*.yaml"))]
+    paths += [_main_file(folder) for folder in sorted(MODELS.iterdir())]
     examples = {path.stem: path.read_text("utf-8") for path in paths}
     if list_them:
         for name, text in examples.items():
-            click.echo(f"{name:18} {text.splitlines()[0].lstrip('# ')}")
+            click.echo(f"{name:18} {text.splitlines()[0].lstrip('#/ ')}")
         return
     if example not in examples:
         raise InputError(f"there is no example {example!r}; there are: {', '.join(examples)}")
-    target = out or Path(f"{example}.yaml")
+    is_model = (MODELS / example).is_dir()
+    target = out or Path(example if is_model else f"{example}.yaml")
     try:
-        with target.open("x", encoding="utf-8") as file:
-            file.write(examples[example])
+        if is_model:
+            target.mkdir()
+            for path in (MODELS / example).iterdir():
+                (target / path.name).write_bytes(path.read_bytes())
+        else:
+            with target.open("x", encoding="utf-8") as file:
+                file.write(examples[example])
     except FileExistsError:
         raise InputError(f"{target} exists already; choose another name with --out") from None
     except OSError as error:
         raise InputError(f"{target} cannot be written: {error.strerror}") from None
     click.echo(target)
     kind = re.search(r"^study: (\w+)", examples[example], re.MULTILINE)
-    click.echo(f"Run it with: etcs-hil {f'study {kind[1]}' if kind else 'run'} {target}", err=True)
+    verb = f"study {kind[1]}" if kind else "run"
+    if is_model:
+        target /= _main_file(MODELS / example).name
+        verb = "scola run" if target.suffix == ".yaml" else "scola failures"
+    click.echo(f"Run it with: etcs-hil {verb} {target}", err=True)
+
+
+def _main_file(folder: Path) -> Path:
+    """The binding file if there is one, or else the model."""
+    bindings = folder / f"{folder.name}.yaml"
+    return bindings if bindings.exists() else bindings.with_suffix(".scola")
