@@ -9,6 +9,7 @@ from hil.errors import InputError
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 STUDIES = EXAMPLES / "studies"
+RULES = EXAMPLES / "rules"
 MODELS = EXAMPLES / "scola"  # a folder each
 
 
@@ -22,8 +23,8 @@ MODELS = EXAMPLES / "scola"  # a folder each
 )
 @click.option("--list", "list_them", is_flag=True, help="List the examples instead.")
 def command(example: str, out: Path | None, list_them: bool) -> None:
-    """Copy out an example scenario, study or ScOLA model, by default "mission"."""
-    paths = [*sorted(EXAMPLES.glob("*.yaml")), *sorted(STUDIES.glob("*.yaml"))]
+    """Copy out an example scenario, study, national profile or ScOLA model, by default "mission"."""
+    paths = [path for each in (EXAMPLES, STUDIES, RULES) for path in sorted(each.glob("*.yaml"))]
     paths += [_main_file(folder) for folder in sorted(MODELS.iterdir())]
     examples = {path.stem: path.read_text("utf-8") for path in paths}
     if list_them:
@@ -49,7 +50,9 @@ def command(example: str, out: Path | None, list_them: bool) -> None:
     click.echo(target)
     kind = re.search(r"^study: (\w+)", examples[example], re.MULTILINE)
     verb = f"study {kind[1]}" if kind else "run"
-    if is_model:
+    if (RULES / f"{example}.yaml").exists():
+        verb = "verify rules"
+    elif is_model:
         target /= _main_file(MODELS / example).name
         verb = "scola run" if target.suffix == ".yaml" else "scola failures"
     click.echo(f"Run it with: etcs-hil {verb} {target}", err=True)
