@@ -23,7 +23,7 @@ MODELS = EXAMPLES / "scola"  # a folder each
 )
 @click.option("--list", "list_them", is_flag=True, help="List the examples instead.")
 def command(example: str, out: Path | None, list_them: bool) -> None:
-    """Copy out an example scenario, study, national profile or ScOLA model, by default "mission"."""
+    """Copy out an example scenario, study, profile or model, by default "mission"."""
     paths = [path for each in (EXAMPLES, STUDIES, RULES) for path in sorted(each.glob("*.yaml"))]
     paths += [_main_file(folder) for folder in sorted(MODELS.iterdir())]
     examples = {path.stem: path.read_text("utf-8") for path in paths}
