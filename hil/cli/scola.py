@@ -172,8 +172,8 @@ def failures(
     if names := ", ".join(each.name for each in unrefined(model, scenario)):
         click.echo(f"warning: these are not refined, so they have no failures: {names}", err=True)
     rows = [fmea.row_of(each, each.causes, each.id) for each in found]
-    note = f"Failure scenarios: {len(rows):,}, of which {sum(f.is_safety for f in found):,} are "
-    note += "relevant to safety."
+    relevant = sum(each.is_safety for each in found) if model.marks_safety else "not marked"
+    note = f"Failure scenarios: {len(rows)}. Relevant to safety: {relevant}."
     if as_json:
         click.echo(json.dumps({"scenarios": [each.stored() for each in found]}))
     else:

@@ -88,7 +88,7 @@ def derive(
             f"{total:,} combinations of failures are more than the limit of "
             f"{MOST_COMBINATIONS:,}; narrow --scenario or --order"
         )
-    if safety_only and not any(step.is_safety for step in model.steps.values()):
+    if safety_only and not model.marks_safety:
         raise InputError("--safety needs a model that marks a step, a requirement or a datum")
     rows: dict[object, FailureScenario] = {}
     contents = Contents()

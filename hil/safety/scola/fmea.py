@@ -48,7 +48,7 @@ def row_of(found: FailureScenario, causes: Iterable[tuple[Cause, ...]], name: st
         "also_fail": _failures(found.later_failures),
         "later_steps": [f"{', '.join(names)} {words}" for words, names in effects.items() if names],
         "result": [_RESULTS[each] for each in found.results],
-        "safety_relevant": ["yes" if found.is_safety else "no"],
+        "safety_relevant": ["yes" if found.is_safety else "not marked"],
         "requirements": list(dict.fromkeys(each for s in touched for each in s.requirements)),
     }
 

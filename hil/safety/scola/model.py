@@ -156,6 +156,10 @@ class Model:
     def steps(self) -> dict[str, Step]:
         return {step.name: step for scenario in self.scenarios for step in scenario.family()}
 
+    @property
+    def marks_safety(self) -> bool:
+        return any(step.is_safety for step in self.steps.values())
+
     def chosen(self, name: str | None) -> list[Step]:
         """That scenario, or all the outermost."""
         if name is None:
