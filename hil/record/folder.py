@@ -27,12 +27,12 @@ def named_after(name: str, parent: Path) -> Path:
     return _new_folder(parent, re.sub(r"\W+", "-", name.lower())[:60].strip("-") or "run")
 
 
-def prepare(wanted: Path | None, name: str) -> Path:
+def prepare(wanted: Path | None, name: str, results: tuple[str, ...] = _RESULTS) -> Path:
     """Results that are in the way move to a subfolder."""
     if wanted is None:
         return named_after(name, Path("runs"))
     wanted.mkdir(parents=True, exist_ok=True)
-    if earlier := [path for each in _RESULTS if (path := wanted / each).is_file()]:
+    if earlier := [path for each in results if (path := wanted / each).is_file()]:
         aside = _new_folder(wanted, "earlier")
         for path in earlier:
             path.rename(aside / path.name)
