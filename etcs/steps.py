@@ -38,15 +38,18 @@ class Steps:
         return zip(self.starts, self.values, strict=True)
 
     def at(self, x: float) -> float:
-        return self.values[max(bisect_right(self.starts, x) - 1, 0)]
+        return self.values[bisect_right(self.starts, x, 1) - 1]
 
     def up_to(self, x: float) -> float:
         """Like `at`, but a boundary belongs to the step below it (3.13.2.2.3.1.3)."""
-        return self.values[max(bisect_left(self.starts, x) - 1, 0)]
+        return self.values[bisect_left(self.starts, x, 1) - 1]
 
     def lowest_between(self, start: float, end: float) -> float:
-        first = max(bisect_right(self.starts, start) - 1, 0)
-        return min(self.values[first : max(bisect_right(self.starts, end), first + 1)])
+        after_first = bisect_right(self.starts, start, 1)
+        after_last = bisect_right(self.starts, end, after_first)
+        if after_last == after_first:
+            return self.values[after_first - 1]
+        return min(self.values[after_first - 1 : after_last])
 
     def spans(self) -> Iterator[Span]:
         return zip(self.starts, [*self.starts[1:], math.inf], self.values, strict=True)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct
+from msgspec.structs import astuple
 
 from etcs.national_values import KvSet, NationalValues
 from etcs.steps import Steps
@@ -119,13 +120,13 @@ class BrakingCase:
         inaccuracy = train.speed_inaccuracy
         error = speed_tolerance(speed) if isinstance(inaccuracy, str) else from_kmh(inaccuracy)
         motion = Motion(speed, self._model.compensation(error), train.acceleration_mps2)
-        limits = Limits(*map(self._reached_at, self._ebd.limits(motion)))
+        limits = Limits(*map(self._reached_at, astuple(self._ebd.limits(motion))))
         places = {"ebd_m": self._ebd.curve.location_of(speed), "ebi_m": limits.ebi}
         places["sbi2_m"] = limits.sbi
         if self._eoa:
             for_eoa = self._eoa.limits(motion)
             places |= {"sbd_m": self._eoa.curve.location_of(speed), "sbi1_m": for_eoa.sbi}
-            limits = Limits(*map(min, limits, for_eoa))
+            limits = Limits(*map(min, astuple(limits), astuple(for_eoa)))
         places |= {
             "warning_m": limits.warning,
             "permitted_m": limits.permitted,

@@ -13,7 +13,7 @@ class Acknowledgements:
 
     @property
     def shown(self) -> str | None:
-        return next(iter(self._deadlines), None)
+        return next(iter(self._deadlines)) if self._deadlines else None
 
     def request(self, subject: str) -> None:
         self._deadlines.setdefault(subject, None)
@@ -27,10 +27,12 @@ class Acknowledgements:
 
     def withdraw_request(self, subject: str) -> None:
         """A demand stays."""
-        if self._deadlines.get(subject) is None:
+        if subject in self._deadlines and self._deadlines[subject] is None:
             self.withdraw(subject)
 
     def overdue(self) -> str | None:
+        if not self._deadlines:
+            return None
         late = [s for s, deadline in self._deadlines.items() if self._clock.has_reached(deadline)]
         return late[0] if late else None
 
@@ -41,7 +43,7 @@ class Acknowledgements:
         """Ask for as long as something lasts."""
         if asking:
             self.request(subject)
-        else:
+        elif subject in self._deadlines:
             self.withdraw_request(subject)
 
     def clear(self) -> None:

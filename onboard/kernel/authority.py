@@ -1,7 +1,8 @@
 """The movement authority (3.8) and its mode profile (3.12.4)."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from etcs.terms import Mode
 from onboard.kernel.supervision.plan import End
@@ -41,7 +42,7 @@ class Timer:
         )
 
 
-class Beyond(NamedTuple):
+class Beyond(Struct, frozen=True):
     """A danger point or an overlap."""
 
     distance: float = 0.0

@@ -8,6 +8,7 @@ from onboard.kernel.state import OnBoard
 
 _RELEASED = BrakeCommand()
 _SUBJECT = "brake"
+_BRAKED_MODES = {Mode.NP: "no power", Mode.SF: "system failure: {}", Mode.TR: "trip: {}"}
 
 
 def supervise(ob: OnBoard) -> None:
@@ -25,29 +26,23 @@ def command(ob: OnBoard) -> BrakeCommand:
     if ob.mode is Mode.IS:
         return _RELEASED
     emergency_for, service_for = _emergency_reason(ob), _service_reason(ob)
-    if not ob.train.service_brake_interface:  # 3.13.10.2.3
+    train = ob.train
+    if not train.service_brake_interface:  # 3.13.10.2.3
         emergency_for, service_for = emergency_for or service_for, ""
-    limit_s, watch = ob.train.service_brake_check_s, ob.service_brake_watch
+    limit_s, watch = train.service_brake_check_s, ob.service_brake_watch
     if limit_s is None or emergency_for or not service_for or ob.at_standstill:
         watch.reset()
     elif watch.has_failed(ob.clock, ob.speed, limit_s):
         emergency_for = "service brake failed"
-    return BrakeCommand(
-        bool(service_for),
-        bool(emergency_for),
-        ob.monitor.traction_cut_off,
-        emergency_for or service_for,
-    )
+    reason, cuts_traction = emergency_for or service_for, ob.monitor.traction_cut_off
+    if not (reason or cuts_traction):
+        return _RELEASED
+    return BrakeCommand(bool(service_for), bool(emergency_for), cuts_traction, reason)
 
 
 def _emergency_reason(ob: OnBoard) -> str:
-    match ob.mode:
-        case Mode.NP:
-            return "no power"
-        case Mode.SF:
-            return f"system failure: {ob.trip_reason}"
-        case Mode.TR:
-            return f"trip: {ob.trip_reason}"
+    if ob.mode in _BRAKED_MODES:
+        return _BRAKED_MODES[ob.mode].format(ob.trip_reason)
     if ob.held_brake and ob.held_brake.is_emergency:
         return ob.held_brake.reason
     if ob.track_texts and texts.demands(ob, texts.EMERGENCY_BRAKE):

@@ -16,6 +16,6 @@ class Clock:
     def has_reached(self, deadline: int | None) -> bool:
         if deadline is None:
             return False
-        if self.now < deadline:
-            self.next_deadline = min(self.next_deadline, deadline)
+        if self.now < deadline < self.next_deadline:
+            self.next_deadline = deadline
         return self.now >= deadline

@@ -17,9 +17,10 @@ class Odometer:
 
     def add(self, now: int, sample: Odometry) -> None:
         self.heard_at = now
-        self._samples.append(sample)
-        while len(self._samples) > 1 and self._samples[1].measured_us <= now - _BTM_LATENCY:
-            self._samples.popleft()
+        samples, settled_at = self._samples, now - _BTM_LATENCY
+        samples.append(sample)
+        while len(samples) > 1 and samples[1].measured_us <= settled_at:
+            samples.popleft()
 
     def reading(self, now: int) -> Odometry:
         latest = self._samples[-1]

@@ -15,13 +15,13 @@ from onboard.kernel.state import OnBoard
 from onboard.kernel.supervision.plan import CALCULATED
 
 OUT_OF_SERVICE = modes("NP SF IS")
+_WITHOUT_SESSION = {True: RadioStatus.LOST, False: RadioStatus.NO_CONNECTION}  # by its failure
 _DAY_S = 24 * 3600
 
 
 def display(ob: OnBoard, *, brake_commanded: bool) -> Display:
     end = ob.plan.end if ob.plan else None
     session = ob.session or ob.infill.current  # 3.5.7.7
-    no_session = RadioStatus.LOST if ob.connection_has_failed else RadioStatus.NO_CONNECTION
     backward = protection.remaining_backward(ob)
     kept = ob.presentation
     if kept.mode is not ob.mode:  # ERA_ERTMS_015560 8.2.2.4.5
@@ -39,14 +39,14 @@ def display(ob: OnBoard, *, brake_commanded: bool) -> Display:
         ob.supervision,
         end.eoa - ob.front.estimated if end and end.eoa is not None else None,
         brake_commanded,
-        session.status if session else no_session,
+        session.status if session else _WITHOUT_SESSION[ob.connection_has_failed],
         asked,
         kept.texts,
         interaction.window(ob),
         levels.announced(ob),
         override.is_shown(ob),
         reversing.is_permitted(ob),
-        None if backward in (None, math.inf) else max(backward or 0.0, 0.0),
+        None if backward is None or backward == math.inf else max(backward or 0.0, 0.0),
         ob.shown_conditions,
         bool(ob.track.crossings) and any(each.is_shown for each in ob.track.crossings.values()),
         _is_slippery(ob),
@@ -100,15 +100,15 @@ def position(ob: OnBoard) -> KernelPosition:
     if not ob.position.is_valid or ob.mode in OUT_OF_SERVICE:
         return KernelPosition(ob.clock.now, faces_cab_a=faces_cab_a)
     lrbg, authority = ob.position.lrbg, ob.authority
-    estimated, min_safe, max_safe = ob.front
+    front, origin = ob.front, lrbg.location
     return KernelPosition(
         ob.clock.now,
         lrbg.identity,
         faces_cab_a,
-        estimated - lrbg.location,
-        min_safe - lrbg.location,
-        max_safe - lrbg.location,
-        authority.eoa - lrbg.location if authority else None,
-        authority.svl - lrbg.location if authority and not authority.speed else None,
+        front.estimated - origin,
+        front.min_safe - origin,
+        front.max_safe - origin,
+        authority.eoa - origin if authority else None,
+        authority.svl - origin if authority and not authority.speed else None,
         authority is not None and authority.beyond.release_speed not in (0, CALCULATED),
     )

@@ -6,7 +6,8 @@ nothing to move.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from etcs.signals import Odometry
 from etcs.terms import UNKNOWN_LRBG
@@ -14,7 +15,7 @@ from etcs.terms import UNKNOWN_LRBG
 _REMEMBERED_LRBGS = 8  # 3.6.2.2.2 c
 
 
-class Front(NamedTuple):
+class Front(Struct, frozen=True):
     estimated: float
     min_safe: float
     max_safe: float
@@ -48,11 +49,12 @@ class Position:
     def place(self, odometry: Odometry, ahead_of_antenna: float = 0.0) -> Front:
         """3.6.4.4, for a point of the train at one odometer reading."""
         lrbg = self.lrbg
-        travelled = self.orientation * (odometry.distance_m - lrbg.odometry.distance_m)
-        over = abs(odometry.over_reading_m - lrbg.odometry.over_reading_m)
-        under = abs(odometry.under_reading_m - lrbg.odometry.under_reading_m)
+        at_lrbg = lrbg.odometry
+        travelled = odometry.distance_m - at_lrbg.distance_m
+        over = abs(odometry.over_reading_m - at_lrbg.over_reading_m)
+        under = abs(odometry.under_reading_m - at_lrbg.under_reading_m)
         if self.orientation < 0:
-            over, under = under, over
+            travelled, over, under = -travelled, under, over
         estimated = lrbg.location + travelled + ahead_of_antenna
         fixed = lrbg.accuracy + lrbg.detection_error
         return Front(estimated, estimated - fixed - over, estimated + fixed + under)

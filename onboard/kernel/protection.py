@@ -8,7 +8,8 @@ from etcs.terms import Mode, modes
 from onboard.kernel.state import OnBoard
 
 _ROLL_AWAY_MODES = modes("SH FS LS SR OS UN PT RV")
-_FORBIDDEN_DIRECTION = dict.fromkeys(modes("FS LS SR OS"), -1) | dict.fromkeys(modes("PT RV"), 1)
+_LIMITED_BACKWARD = modes("PT RV")
+_FORBIDDEN_DIRECTION = dict.fromkeys(modes("FS LS SR OS"), -1) | dict.fromkeys(_LIMITED_BACKWARD, 1)
 _CONTROLLER = {Controller.FORWARD: 1, Controller.BACKWARD: -1, Controller.NEUTRAL: 0}
 _ENTERED_AT_STANDSTILL = (
     WindowName.TRAIN_DATA,
@@ -29,16 +30,13 @@ def restart(ob: OnBoard) -> None:
 
 
 def supervise(ob: OnBoard) -> None:
-    here, limit = ob.odometry.distance_m, ob.national.d_nvroll
-    origins = []
-    for towards, origin in zip((1, -1), ob.roll_origins, strict=True):
-        moved = towards * (here - origin)
-        reason = _forbidding(ob, towards * ob.position.orientation) if moved > 0 else None
-        if reason and limit is not None and moved > limit:
-            ob.hold_brake(reason)
-        origins.append(origin if reason else here)
-    ob.roll_origins = origins[0], origins[1]
-    _supervise_distance_backward(ob)
+    here, (towards_a, towards_b) = ob.odometry.distance_m, ob.roll_origins
+    ob.roll_origins = (
+        towards_a if here > towards_a and _is_rolling(ob, 1, here - towards_a) else here,
+        towards_b if here < towards_b and _is_rolling(ob, -1, towards_b - here) else here,
+    )
+    if ob.mode in _LIMITED_BACKWARD:
+        _supervise_distance_backward(ob)
     dialogue = ob.dialogue
     if ob.speed and dialogue.window in _ENTERED_AT_STANDSTILL and not dialogue.in_start_of_mission:
         dialogue.window, dialogue.unconfirmed = WindowName.DEFAULT, None
@@ -47,14 +45,23 @@ def supervise(ob: OnBoard) -> None:
 
 def remaining_backward(ob: OnBoard) -> float | None:
     """How much further the train may run backward in PT or RV."""
+    if ob.mode not in _LIMITED_BACKWARD:
+        return None
     if ob.mode is Mode.PT:  # 4.4.14.1.3
         forward = ob.position.orientation * (ob.odometry.distance_m - ob.odometer_at_mode_entry)
         return ob.national.d_nvpotrp + forward
-    reversing = ob.track.reversing
-    if ob.mode is Mode.RV and reversing:  # 3.15.4.8
+    if reversing := ob.track.reversing:  # 3.15.4.8
         distance = math.inf if reversing.distance is None else reversing.distance
         return ob.front.estimated - (reversing.reference - distance)
     return None
+
+
+def _is_rolling(ob: OnBoard, towards: int, moved: float) -> bool:
+    """Whether that movement is forbidden. Beyond D_NVROLL it is braked."""
+    reason = _forbidding(ob, towards * ob.position.orientation)
+    if reason and ob.national.d_nvroll is not None and moved > ob.national.d_nvroll:
+        ob.hold_brake(reason)
+    return reason is not None
 
 
 def _forbidding(ob: OnBoard, direction: int) -> str | None:

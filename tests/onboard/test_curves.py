@@ -6,6 +6,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from msgspec import structs
+from msgspec.structs import astuple
 
 from etcs.national_values import KvSet, NationalValues
 from onboard.kernel.supervision.fixed_values import FIXED_VALUES
@@ -49,7 +50,7 @@ def test_every_case_of_the_era_tool_is_met_within_half_a_metre():
     ("kmh", "margins"), [(80, (4, 5.5, 7.5)), (160, (5, 7.75, 11.25)), (300, (5, 10, 15))]
 )
 def test_ceiling_margins(kmh, margins):
-    limits = [speed * 3.6 - kmh for speed in FIXED_VALUES.ceiling(kmh / 3.6)]
+    limits = [speed * 3.6 - kmh for speed in astuple(FIXED_VALUES.ceiling(kmh / 3.6))]
     assert limits == pytest.approx([0, *margins])
 
 
@@ -187,7 +188,7 @@ def test_the_indication_and_permitted_curves_stay_continuous_and_monotonic_with_
     speeds = [floor + step / 10 for step in range(300)]
     rows = [guided.limits(Motion(speed, 0.5, acceleration)) for speed in speeds]
     for speed, (slower, faster) in zip(speeds[1:], pairwise(rows), strict=True):
-        assert list(faster) == sorted(faster)
+        assert list(astuple(faster)) == sorted(astuple(faster))
         for name in ("indication", "permitted"):
             moved = getattr(slower, name) - getattr(faster, name)
             assert 0 < moved < 0.1 * ((speed + 5) / 0.1 + 60)

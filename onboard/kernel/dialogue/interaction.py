@@ -1,5 +1,7 @@
 """The window that is open, and the driver's inputs to it."""
 
+from itertools import groupby
+
 from etcs.dmi import Button, DriverInput, SetSpeed, Window, WindowName
 from etcs.signals import TrainDataChange
 from etcs.terms import Mode, modes
@@ -16,6 +18,13 @@ _BLANK = Window()
 _VIEWS = {WindowName.DATA_VIEW: forms.valid_data, WindowName.SYSTEM_VERSION: forms.system_version}
 _BESIDE_DRIVER_ID = (Button.TRAIN_RUNNING_NUMBER, Button.SETTINGS)  # ERA_ERTMS_015560 11.3.3.5
 _BASICS = (WindowName.DRIVER_ID, WindowName.LEVEL)
+_BUTTONS_BY_TEST = {
+    name: [
+        (is_enabled, tuple(button for button, _ in neighbours))
+        for is_enabled, neighbours in groupby(menu.items(), lambda item: item[1].is_enabled)
+    ]
+    for name, menu in MENUS.items()
+}
 
 
 def window(ob: OnBoard) -> Window:
@@ -27,7 +36,10 @@ def window(ob: OnBoard) -> Window:
         return Window(name, _form_buttons(ob), form.fields(ob), error=ob.dialogue.error, keys=keys)
     if name is WindowName.MAIN and mission.is_waiting_for_rbc(ob):
         return Window(name, waiting=True)
-    enabled = tuple([button for button, choice in MENUS[name].items() if choice.is_enabled(ob)])
+    enabled: tuple[Button, ...] = ()
+    for is_enabled, buttons in _BUTTONS_BY_TEST[name]:
+        if is_enabled(ob):
+            enabled += buttons
     return Window(name, enabled, _VIEWS[name](ob)) if name in _VIEWS else Window(name, enabled)
 
 

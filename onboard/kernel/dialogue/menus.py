@@ -17,6 +17,7 @@ Test = Callable[[OnBoard], bool]
 Action = Callable[[OnBoard], None]
 
 _LEADING = "SB FS LS SR OS UN SN"
+_WITHOUT_MENUS = modes("SB TR")
 
 
 class Choice(NamedTuple):
@@ -35,7 +36,7 @@ def _raises(event: Event) -> Action:
 
 
 def _has_menus(ob: OnBoard) -> bool:
-    return ob.dialogue.in_start_of_mission or ob.mode not in (Mode.SB, Mode.TR)
+    return ob.dialogue.in_start_of_mission or ob.mode not in _WITHOUT_MENUS
 
 
 def _trip_is_over(ob: OnBoard) -> bool:

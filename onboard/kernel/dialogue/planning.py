@@ -17,14 +17,14 @@ def planning(ob: OnBoard) -> Planning | None:
     kept = ob.presentation
     if not (ob.mode is Mode.FS or (ob.mode is Mode.OS and kept.toggled_on)):
         return None
-    way, (estimated, min_safe, max_safe) = kept.way_ahead, ob.front
-    if ob.plan and (ob.plan is not way.plan or min_safe >= way.holds_until):
+    way, front = kept.way_ahead, ob.front
+    if ob.plan and (ob.plan is not way.plan or front.min_safe >= way.holds_until):
         way = kept.way_ahead = _way_ahead(ob, ob.plan)
     announced = symbols.announcements(ob, way.end) if ob.track.conditions else ()
     return Planning(
-        estimated,
-        min_safe,
-        max_safe,
+        front.estimated,
+        front.min_safe,
+        front.max_safe,
         way.ceiling,
         way.speeds,
         way.gradients,

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from etcs.dmi import MEDIAN_SETTING, Gradient, SpeedChange, Supervision, TextDetail
 from etcs.terms import Mode
 from onboard.kernel.supervision.plan import Plan
 
 
-class WayAhead(NamedTuple):
+class WayAhead(Struct, frozen=True):
     """The part of the planning information that is fixed to the track."""
 
     plan: Plan | None = None

@@ -173,6 +173,7 @@ def _offer(
 
 def release_buffers(ob: OnBoard) -> None:
     """Carry out the level transition and the handover that are due (4.8.5.5)."""
-    for transition in (levels.supervise, handover.supervise):
-        for information in transition(ob):
-            receive(ob, information)
+    for information in levels.supervise(ob):
+        receive(ob, information)
+    for information in handover.supervise(ob):
+        receive(ob, information)

@@ -5,13 +5,12 @@ from collections.abc import Callable
 from etcs.terms import RADIO_LEVELS, Level, Mode
 from onboard.kernel.ends import trip_location
 from onboard.kernel.procedures.mode_profile import is_in_acknowledgement_area, required_mode
-from onboard.kernel.state import OnBoard
+from onboard.kernel.state import ETCS_LEVELS, OnBoard
 from onboard.kernel.stored import Event
 
 Predicate = Callable[[OnBoard], bool]
 CONDITIONS: dict[int, Predicate] = {}
-
-_ETCS_LEVELS = (Level.L1, *RADIO_LEVELS)
+MOMENTARY: set[int] = set()
 
 
 def condition(number: int) -> Callable[[Predicate], Predicate]:
@@ -20,6 +19,12 @@ def condition(number: int) -> Callable[[Predicate], Predicate]:
         return predicate
 
     return register
+
+
+def momentary(number: int) -> Callable[[Predicate], Predicate]:
+    """A condition that takes an event or an acknowledgement, and is not asked without one."""
+    MOMENTARY.add(number)
+    return condition(number)
 
 
 def _has_plain_authority(ob: OnBoard) -> bool:
@@ -59,22 +64,22 @@ def powered(ob: OnBoard) -> bool:
     return ob.inputs.powered
 
 
-@condition(5)
+@momentary(5)
 def shunting_selected(ob: OnBoard) -> bool:
     return Event.SHUNTING_SELECTED in ob.events and ob.at_standstill and not ob.in_radio_level
 
 
-@condition(6)
+@momentary(6)
 def shunting_granted(ob: OnBoard) -> bool:
     return Event.SHUNTING_GRANTED in ob.events and ob.at_standstill and ob.in_radio_level
 
 
-@condition(7)
+@momentary(7)
 def trip_acknowledged(ob: OnBoard) -> bool:
     return _trip_is_acknowledged(ob) and ob.in_etcs_level
 
 
-@condition(8)
+@momentary(8)
 def staff_responsible_acknowledged(ob: OnBoard) -> bool:
     return ob.acknowledged == Mode.SR
 
@@ -103,7 +108,7 @@ def put_to_sleep(ob: OnBoard) -> bool:
     return ob.inputs.sleeping and ob.at_standstill and not ob.desk_is_open
 
 
-@condition(15)
+@momentary(15)
 def on_sight_acknowledged(ob: OnBoard) -> bool:
     return ob.acknowledged == Mode.OS
 
@@ -113,27 +118,27 @@ def end_of_authority_passed(ob: OnBoard) -> bool:
     return ob.front.min_safe > trip_location(ob) and ob.in_radio_level
 
 
-@condition(17)
+@momentary(17)
 def linking_reaction(ob: OnBoard) -> bool:
     return Event.LINKING_TRIP in ob.events
 
 
-@condition(18)
+@momentary(18)
 def trip_order_from_balise(ob: OnBoard) -> bool:
     return _without_override(ob, Event.TRIP_ORDER)
 
 
-@condition(19)
+@momentary(19)
 def shunting_exit_selected(ob: OnBoard) -> bool:
     return Event.SHUNTING_EXIT_SELECTED in ob.events and ob.at_standstill
 
 
-@condition(20)
+@momentary(20)
 def unconditional_emergency_stop(ob: OnBoard) -> bool:
     return Event.UNCONDITIONAL_STOP in ob.events
 
 
-@condition(21)
+@momentary(21)
 def level_0_entered(ob: OnBoard) -> bool:
     return _switches_to(ob, Level.L0)
 
@@ -148,9 +153,9 @@ def desk_opened_to_go_on_shunting(ob: OnBoard) -> bool:
     return ob.desk_is_open and not ob.shunting.stops_on_desk_opening
 
 
-@condition(25)
+@momentary(25)
 def etcs_level_entered_with_authority(ob: OnBoard) -> bool:
-    return _switches_to(ob, *_ETCS_LEVELS) and _has_plain_authority(ob)
+    return _switches_to(ob, *ETCS_LEVELS) and _has_plain_authority(ob)
 
 
 @condition(26)
@@ -194,35 +199,35 @@ def authority_by_balise(ob: OnBoard) -> bool:
     )
 
 
-@condition(34)
+@momentary(34)
 def etcs_level_entered_on_sight(ob: OnBoard) -> bool:
-    return _switches_to(ob, *_ETCS_LEVELS) and required_mode(ob) is Mode.OS
+    return _switches_to(ob, *ETCS_LEVELS) and required_mode(ob) is Mode.OS
 
 
-@condition(35)
+@momentary(35)
 def shunting_selected_in_national_trip(ob: OnBoard) -> bool:
     return Event.SHUNTING_SELECTED in ob.events and ob.inputs.national_trip
 
 
-@condition(36)
+@momentary(36)
 def balise_group_not_expected_in_sr(ob: OnBoard) -> bool:
     return _without_override(ob, Event.GROUP_NOT_LISTED)
 
 
-@condition(37)
+@momentary(37)
 def override_selected(ob: OnBoard) -> bool:
     return Event.OVERRIDE_SELECTED in ob.events  # it is offered only under V_NVALLOWOVTRP
 
 
-@condition(38)
+@momentary(38)
 def level_left_in_national_trip(ob: OnBoard) -> bool:
-    return _switches_to(ob, Level.L0, *_ETCS_LEVELS) and ob.inputs.national_trip
+    return _switches_to(ob, Level.L0, *ETCS_LEVELS) and ob.inputs.national_trip
 
 
-@condition(39)
+@momentary(39)
 def no_authority_at_level_transition(ob: OnBoard) -> bool:
     return (
-        _switches_to(ob, *_ETCS_LEVELS)
+        _switches_to(ob, *ETCS_LEVELS)
         and ob.authority is None
         and not trip_order_at_level_transition(ob)  # that order came in an MA
     )
@@ -233,7 +238,7 @@ def inside_on_sight_area(ob: OnBoard) -> bool:
     return required_mode(ob) is Mode.OS
 
 
-@condition(41)
+@momentary(41)
 def radio_contact_lost(ob: OnBoard) -> bool:
     return Event.CONTACT_TRIP in ob.events
 
@@ -252,12 +257,12 @@ def former_end_of_authority_passed(ob: OnBoard) -> bool:
     )
 
 
-@condition(44)
+@momentary(44)
 def level_1_entered_with_override(ob: OnBoard) -> bool:
     return ob.override is not None and _switches_to(ob, Level.L1)
 
 
-@condition(45)
+@momentary(45)
 def radio_level_entered_with_override(ob: OnBoard) -> bool:
     return (
         ob.override is not None
@@ -266,7 +271,7 @@ def radio_level_entered_with_override(ob: OnBoard) -> bool:
     )
 
 
-@condition(46)
+@momentary(46)
 def non_leading_selected(ob: OnBoard) -> bool:
     return Event.NON_LEADING_SELECTED in ob.events and ob.at_standstill and ob.inputs.non_leading
 
@@ -276,12 +281,12 @@ def no_longer_non_leading(ob: OnBoard) -> bool:
     return not ob.inputs.non_leading and ob.at_standstill
 
 
-@condition(49)
+@momentary(49)
 def stop_if_in_sh(ob: OnBoard) -> bool:
     return _without_override(ob, Event.STOP_IF_IN_SH)
 
 
-@condition(50)
+@momentary(50)
 def shunting_acknowledged(ob: OnBoard) -> bool:
     return ob.acknowledged == Mode.SH
 
@@ -291,67 +296,67 @@ def inside_shunting_area(ob: OnBoard) -> bool:
     return required_mode(ob) is Mode.SH
 
 
-@condition(52)
+@momentary(52)
 def balise_group_not_expected_in_sh(ob: OnBoard) -> bool:
     return _without_override(ob, Event.GROUP_NOT_LISTED)
 
 
-@condition(54)
+@momentary(54)
 def stop_if_in_sr(ob: OnBoard) -> bool:
     return _without_override(ob, Event.STOP_IF_IN_SR)
 
 
-@condition(56)
+@momentary(56)
 def level_ntc_entered(ob: OnBoard) -> bool:
     return _switches_to(ob, Level.NTC)
 
 
-@condition(58)
+@momentary(58)
 def national_system_acknowledged(ob: OnBoard) -> bool:
     return ob.level.value is Level.NTC and ob.acknowledged == Mode.SN
 
 
-@condition(59)
+@momentary(59)
 def reversing_acknowledged(ob: OnBoard) -> bool:
     return ob.at_standstill and ob.acknowledged == Mode.RV
 
 
-@condition(60)
+@momentary(60)
 def unfitted_acknowledged(ob: OnBoard) -> bool:
     return ob.acknowledged == Mode.UN
 
 
-@condition(61)
+@momentary(61)
 def etcs_level_entered_in_shunting_area(ob: OnBoard) -> bool:
-    return _switches_to(ob, *_ETCS_LEVELS) and required_mode(ob) is Mode.SH
+    return _switches_to(ob, *ETCS_LEVELS) and required_mode(ob) is Mode.SH
 
 
-@condition(62)
+@momentary(62)
 def trip_acknowledged_in_level_0(ob: OnBoard) -> bool:
     return _trip_is_acknowledged(ob) and ob.level.value is Level.L0 and ob.train_data.is_valid
 
 
-@condition(63)
+@momentary(63)
 def trip_acknowledged_in_level_ntc(ob: OnBoard) -> bool:
     return _trip_is_acknowledged(ob) and ob.level.value is Level.NTC and ob.train_data.is_valid
 
 
-@condition(65)
+@momentary(65)
 def balise_version_not_supported(ob: OnBoard) -> bool:
     return Event.UNSUPPORTED_BALISE_VERSION in ob.events and ob.in_etcs_level
 
 
-@condition(66)
+@momentary(66)
 def balise_group_in_wrong_direction(ob: OnBoard) -> bool:
     return Event.WRONG_BALISE_DIRECTION in ob.events
 
 
-@condition(67)
+@momentary(67)
 def trip_order_at_level_transition(ob: OnBoard) -> bool:
     return _switches_to(ob, Level.L1) and _without_override(ob, Event.TRIP_ORDER)
 
 
-@condition(68)
+@momentary(68)
 def trip_acknowledged_without_train_data(ob: OnBoard) -> bool:
     return _trip_is_acknowledged(ob) and not ob.in_etcs_level and not ob.train_data.is_valid
 
@@ -361,14 +366,14 @@ def no_track_description(ob: OnBoard) -> bool:
     return ob.front.estimated < max(ob.track.speeds.start, ob.track.gradients.start)
 
 
-@condition(70)
+@momentary(70)
 def limited_supervision_acknowledged(ob: OnBoard) -> bool:
     return ob.acknowledged == Mode.LS
 
 
-@condition(71)
+@momentary(71)
 def etcs_level_entered_in_limited_supervision(ob: OnBoard) -> bool:
-    return _switches_to(ob, *_ETCS_LEVELS) and required_mode(ob) is Mode.LS
+    return _switches_to(ob, *ETCS_LEVELS) and required_mode(ob) is Mode.LS
 
 
 @condition(72)

@@ -4,13 +4,13 @@ from etcs.signals import ModeChange
 from etcs.terms import Mode, modes
 from onboard.kernel import protection
 from onboard.kernel.modes import retention
-from onboard.kernel.modes.conditions import CONDITIONS
+from onboard.kernel.modes.conditions import CONDITIONS, MOMENTARY
 from onboard.kernel.modes.table import TRANSITIONS
 from onboard.kernel.procedures import mission, mode_profile, trip
 from onboard.kernel.state import OnBoard
 from onboard.kernel.stored import Event
 
-_CHECKS = {
+_CHECKS_ON_NEWS = {
     mode: [
         (transition.to, number, CONDITIONS[number])
         for transition in transitions
@@ -18,12 +18,17 @@ _CHECKS = {
     ]
     for mode, transitions in TRANSITIONS.items()
 }
+_CHECKS = {
+    mode: [check for check in checks if check[1] not in MOMENTARY]
+    for mode, checks in _CHECKS_ON_NEWS.items()
+}
 _NO_DRIVER = modes("NP SL PS SF IS")
 
 
 def switch(ob: OnBoard) -> None:
     """At most one transition a cycle: the one of highest priority (4.6.1.4)."""
-    for to, number, holds in _CHECKS[ob.mode]:
+    checks = _CHECKS_ON_NEWS if ob.events or ob.acknowledged else _CHECKS
+    for to, number, holds in checks[ob.mode]:
         if holds(ob):
             _enter(ob, to, number)
             return

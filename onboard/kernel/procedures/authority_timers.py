@@ -15,20 +15,23 @@ def supervise(ob: OnBoard) -> None:
     if authority is None:
         return
     for section in authority.sections:
+        if section.expires_at is None:
+            continue
         if ob.front.min_safe > section.timer_stops_at:  # 3.8.4.2.3
             section.expires_at = None
-        if _has_run_out(ob, section.expires_at):
+        elif _has_run_out(ob, section.expires_at):
             section.expires_at = None
             authority.withdraw(section.start, section.start, NATIONAL)
             _shortened(ob, authority, "a section")
             break
-    if _has_run_out(ob, _deadline(ob, authority.end_timer)):
+    if authority.end_timer and _has_run_out(ob, _deadline(ob, authority.end_timer)):
         ob.note("the timer of the end section has run out")
         authority.end_timer = None
         ob.shorten_to_train()
     overlap = authority.overlap_timer
-    if _has_run_out(ob, _deadline(ob, overlap)) or (
-        overlap and overlap.started is not None and ob.at_standstill  # 3.8.4.4.3
+    if overlap and (
+        _has_run_out(ob, _deadline(ob, overlap))
+        or (overlap.started is not None and ob.at_standstill)  # 3.8.4.4.3
     ):
         authority.overlap = authority.overlap_timer = None
         authority.speed = 0.0
@@ -44,10 +47,10 @@ def _has_run_out(ob: OnBoard, deadline: int | None) -> bool:
     return deadline is not None and ob.clock.has_reached(deadline + 1)
 
 
-def _deadline(ob: OnBoard, timer: Timer | None) -> int | None:
-    if timer and timer.started is None and ob.front.max_safe >= timer.starts_at:
+def _deadline(ob: OnBoard, timer: Timer) -> int | None:
+    if timer.started is None and ob.front.max_safe >= timer.starts_at:
         timer.started = ob.clock.now
-    return timer.deadline if timer else None
+    return timer.deadline
 
 
 def _shortened(ob: OnBoard, authority: Authority, what: str) -> None:
@@ -70,6 +73,8 @@ def _request_in_time(ob: OnBoard, authority: Authority) -> None:
                 authority.has_had_time_left, requests.last_eoa = False, math.inf
         else:
             authority.has_had_time_left = True
+    if not reasons:
+        return
     # An answer that extends nothing must not set off the next request at once.
     is_new = abs(authority.eoa - requests.last_eoa) > 1
     if is_new or (requests.repeat_us and now >= requests.last_sent_at + requests.repeat_us):
@@ -84,7 +89,7 @@ def _is_near_perturbation(ob: OnBoard, authority: Authority) -> bool:
     if (lead_s := ob.requests.before_perturbation_s) is None:
         return False
     plan, front = speed_supervision.current_plan(ob), ob.front
-    lead = lead_s * plan.model.fixed.ceiling(plan.mrsp.lowest_between(*front[1:])).warning
+    lead = lead_s * plan.ceiling(front).warning
     return any(
         target.supervised_front(front) > plan.perturbation(target, ob.track.speeds.start) - lead
         for target in plan.targets_of(authority.end)

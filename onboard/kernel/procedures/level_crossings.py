@@ -1,5 +1,7 @@
 """Level crossings that are not protected (3.12.5, 5.16)."""
 
+from msgspec import structs
+
 from etcs.language.content import Packet
 from etcs.language.quantities import speed
 from etcs.terms import MODES_WITH_AUTHORITY
@@ -24,7 +26,7 @@ def on_information(ob: OnBoard, packet: Packet, origin: Origin) -> None:
 
 
 def supervise(ob: OnBoard) -> None:
-    for identity, crossing in list(ob.track.crossings.items()):
+    for identity, crossing in list(ob.track.crossings.items()) if ob.track.crossings else ():
         if crossing.limited_from is None and ob.mode in MODES_WITH_AUTHORITY:
             _approach(ob, crossing)
         elif ob.front.min_safe > crossing.end:  # 5.16.1.5
@@ -41,7 +43,7 @@ def _approach(ob: OnBoard, crossing: LevelCrossing) -> None:
         if ob.at_standstill and front.estimated >= crossing.start - crossing.stopping_length:
             crossing.limited_from = front.estimated
     else:  # 5.16.3.2
-        motion = speed_supervision.motion(ob, plan)._replace(speed=crossing.speed)
+        motion = structs.replace(speed_supervision.motion(ob, plan), speed=crossing.speed)
         targets = plan.targets_of(End(crossing.start, crossing.start))
         target = min(targets, key=lambda t: t.limits(motion).sbi - t.supervised_front(front))
         if (end := target.supervised_front(front)) >= target.limits(motion).permitted:

@@ -13,10 +13,11 @@ def _areas(ob: OnBoard) -> list[Area]:
 
 def current_area(ob: OnBoard) -> Area | None:
     """3.12.4.5 and 3.12.4.6."""
-    for area in reversed(_areas(ob)):
-        if (area.is_entered or ob.front.max_safe >= area.start) and ob.front.min_safe <= area.end:
-            return area
-    return None
+    front, found = ob.front, None
+    for area in _areas(ob):
+        if (area.is_entered or front.max_safe >= area.start) and front.min_safe <= area.end:
+            found = area
+    return found
 
 
 def next_area(ob: OnBoard) -> Area | None:
@@ -50,11 +51,11 @@ def speed_limit(ob: OnBoard, mode: Mode, area: Area | None) -> float:
 def supervise(ob: OnBoard) -> None:
     if ob.mode is Mode.SH:
         return
-    asked = {area.mode for area in _areas(ob)}
-    for mode in M_MAMODE:
-        if mode not in asked:
+    areas = _areas(ob)
+    if ob.acknowledgements.shown:
+        for mode in set(M_MAMODE).difference(area.mode for area in areas):
             ob.acknowledgements.withdraw_request(mode)
-    if not asked or ob.acknowledged:
+    if not areas or ob.acknowledged:
         return
     inside, ahead = current_area(ob), next_area(ob)
     if inside and inside.mode is ob.mode and not inside.is_entered:

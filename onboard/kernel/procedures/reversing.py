@@ -46,6 +46,8 @@ def is_permitted(ob: OnBoard) -> bool:
 def supervise(ob: OnBoard) -> None:
     if area := ob.track.reversing:
         area.furthest = max(area.furthest, ob.front.estimated)
+    elif not (ob.acknowledged or ob.acknowledgements.shown):
+        return
     is_offered = is_permitted(ob) and ob.inputs.direction is Controller.BACKWARD
     if ob.acknowledged == Mode.RV and not is_offered:
         ob.acknowledged = None

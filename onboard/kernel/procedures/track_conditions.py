@@ -74,6 +74,8 @@ def _replace(ob: OnBoard, start: float, kinds: frozenset[Is], new: list[TrackCon
 
 
 def supervise(ob: OnBoard) -> None:
+    if not (ob.track.conditions or ob.shown_conditions):
+        return
     shown: dict[str, None] = {}
     conditions = list(ob.track.conditions) if ob.mode in _MODES else []
     for condition in conditions:

@@ -2,6 +2,8 @@
 
 import math
 
+from msgspec.structs import astuple
+
 from etcs.language.content import NOMINAL, REVERSE, UNKNOWN_DIRECTION, Message, Packet
 from etcs.language.layout import Values
 from etcs.language.quantities import KMH_PER_UNIT, scale_for, to_bcd
@@ -31,10 +33,11 @@ def supervise(ob: OnBoard) -> None:
     if not reachable:
         del ob.errors[:-8]  # they wait for a connection (3.16.4.1)
         return
-    extras = [[Packet(4, {"M_ERROR": fault})] for fault in ob.errors if ob.in_radio_level]
-    for packets in extras or ([[]] if _is_report_due(ob) else []):
-        for session in reachable:  # 3.15.1.3.4
-            session.send(with_position(ob, 136, *packets))
+    if ob.errors and ob.in_radio_level:
+        for fault in ob.errors:
+            _report(ob, reachable, Packet(4, {"M_ERROR": fault}))
+    elif _is_report_due(ob):
+        _report(ob, reachable)
     ob.errors.clear()
     requests = ob.requests
     if ob.session in reachable and ob.session and ob.clock.has_reached(requests.due):
@@ -43,6 +46,21 @@ def supervise(ob: OnBoard) -> None:
         ob.session.send(with_position(ob, 132, *group, Q_MARQSTREASON=requests.reasons))
         requests.last_sent_at = ob.clock.now  # 3.8.2.4, 3.8.2.6
         requests.due = None if requests.repeat_us is None else ob.clock.now + requests.repeat_us
+
+
+def _report(ob: OnBoard, sessions: list[Session], *packets: Packet) -> None:
+    for session in sessions:  # 3.15.1.3.4
+        session.send(with_position(ob, 136, *packets))
+
+
+def _has_passed_a_place(ob: OnBoard) -> bool:
+    places = ob.reports.places
+    ob.reports.places = [
+        (place, is_for_front)
+        for place, is_for_front in places
+        if (ob.front.max_safe if is_for_front else ob.min_safe_rear) < place
+    ]
+    return len(ob.reports.places) < len(places)
 
 
 def _addressees(ob: OnBoard, only: Session | None) -> list[Session]:
@@ -92,12 +110,7 @@ def _running_number(ob: OnBoard) -> int:
 def _is_report_due(ob: OnBoard) -> bool:
     """3.6.5.1.4 and 3.6.5.1.5."""
     reports = ob.reports
-    ahead = [
-        (place, is_for_front)
-        for place, is_for_front in reports.places
-        if (ob.front.max_safe if is_for_front else ob.min_safe_rear) < place
-    ]
-    has_passed_a_place, reports.places = len(ahead) < len(reports.places), ahead
+    has_passed_a_place = bool(reports.places) and _has_passed_a_place(ob)
     if Event.REPORT_DUE in ob.events or (ob.has_just_stopped and ob.mode in _REPORTS_STANDSTILL):
         return True
     return ob.mode in _REPORTS_AS_ASKED and (
@@ -142,7 +155,7 @@ def _distances(ob: OnBoard) -> Values:
     names = ("D_LRBG", "L_DOUBTOVER", "L_DOUBTUNDER")
     if not ob.position.is_known:
         return {"Q_SCALE": 1, **dict.fromkeys(names, INFINITE_DISTANCE)}
-    estimated, min_safe, max_safe = (place - ob.position.lrbg.location for place in ob.front)
+    estimated, min_safe, max_safe = (at - ob.position.lrbg.location for at in astuple(ob.front))
     scale = scale_for([abs(estimated), max_safe - min_safe], finest=0)
     unit = METRES_PER_UNIT[scale]
     centre = round(estimated / unit)

@@ -40,6 +40,7 @@ class Phase(Enum):
     TERMINATED = auto()
 
 
+_ESTABLISHED = Phase.ESTABLISHED
 _OVER = (Phase.FAILED, Phase.LOST, Phase.TERMINATED)
 
 
@@ -110,7 +111,7 @@ class Session:
 
     @property
     def is_established(self) -> bool:
-        return self.phase is Phase.ESTABLISHED
+        return self.phase is _ESTABLISHED
 
     @property
     def is_over(self) -> bool:
@@ -211,8 +212,12 @@ class Session:
             return
         self._mind_radio_hole()
         deadline = self._disconnected_at + _KEPT_WITHOUT_CONNECTION
-        if self.is_established and not self.is_connected and self._clock.has_reached(deadline):
+        if not self.is_connected and self.is_established and self._clock.has_reached(deadline):
             self.close(Phase.LOST)
+        if self._unanswered:
+            self._repeat_questions()
+
+    def _repeat_questions(self) -> None:
         for topic, question in list(self._unanswered.items()):
             awaits_connection = topic in _ASKED_ON_CONNECTION and not self.is_connected
             if not awaits_connection and self._clock.has_reached(question.due):

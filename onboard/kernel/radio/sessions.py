@@ -77,15 +77,15 @@ def on_order(ob: OnBoard, packet: Packet, origin: Origin) -> None:
 def supervise(ob: OnBoard) -> None:
     was_in_radio_hole = ob.transmitter.is_in_radio_hole
     ob.transmitter.is_in_radio_hole = ob.in_radio_hole
-    has_left_radio_hole = was_in_radio_hole and not ob.transmitter.is_in_radio_hole
-    is_without_session = ob.session is None and ob.handover is None
-    if has_left_radio_hole and ob.in_radio_level and ob.is_on_mission and is_without_session:
-        contact_rbc(ob, ob.rbc.value or Contact(None))  # 3.5.3.4 e
+    if was_in_radio_hole and not ob.in_radio_hole:
+        is_without_session = ob.session is None and ob.handover is None
+        if ob.in_radio_level and ob.is_on_mission and is_without_session:
+            contact_rbc(ob, ob.rbc.value or Contact(None))  # 3.5.3.4 e
     ob.connection_has_failed &= ob.dialogue.in_start_of_mission  # 3.5.7.5 [1], [3]
-    if ob.session and ob.in_radio_level and Event.LEVEL_SWITCHED in ob.events:
+    if ob.events and ob.session and ob.in_radio_level and Event.LEVEL_SWITCHED in ob.events:
         ob.session.settle(_TERMINATION)  # the train is back before the session has ended
     for session in list(ob.sessions):
-        if not _has_purpose(ob, session):
+        if session is not ob.session and not _has_purpose(ob, session):
             session.terminate()
         session.supervise()
         if session.is_over:
@@ -101,10 +101,9 @@ def _is_in_handover(ob: OnBoard, session: Session) -> bool:
 
 
 def _has_purpose(ob: OnBoard, session: Session) -> bool:
-    """False for one whose handover was called off or replaced."""
+    """Of one that does not supervise. False for one whose handover was called off or replaced."""
     return (
-        session is ob.session
-        or _is_in_handover(ob, session)
+        _is_in_handover(ob, session)
         or session.is_ending
         or session.awaits(_TERMINATION)
         or session.awaits(150)  # 3.15.1.3.4.1

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 
 from etcs.steps import Steps
 
@@ -29,26 +30,29 @@ class Curve:
         points = [*reversed(rear), anchor, *_forward(deceleration, location, speed)]
         self._locations = [place for place, _ in points]
         self._negated_squares = [-squared for _, squared in points]  # rising, for bisect
+        self._arcs = [
+            (start, end - start, squared, squared - squared_at_end)
+            for (start, squared), (end, squared_at_end) in pairwise(points)
+        ]
 
     def location_of(self, speed: float) -> float:
-        negated, locations, squares = -speed * speed, self._locations, self._negated_squares
-        after = bisect_left(squares, negated)
-        if after == 0:
-            return locations[0] - (squares[0] - negated) / (2 * self._first_deceleration)
-        share = (negated - squares[after - 1]) / (squares[after] - squares[after - 1])
-        return locations[after - 1] + share * (locations[after] - locations[after - 1])
+        negated = -speed * speed
+        if after := bisect_left(self._negated_squares, negated):
+            start, length, squared, fall = self._arcs[after - 1]
+            return start + (negated + squared) / fall * length
+        above = self._negated_squares[0] - negated
+        return self._locations[0] - above / (2 * self._first_deceleration)
 
     def speed_at(self, location: float) -> float:
-        locations, squares = self._locations, self._negated_squares
-        after = bisect_right(locations, location)
-        if after == 0:
-            return math.sqrt(2 * self._first_deceleration * (locations[0] - location) - squares[0])
-        if after == len(locations):
+        locations = self._locations
+        if location >= locations[-1]:
             return 0.0
-        share = (location - locations[after - 1]) / (locations[after] - locations[after - 1])
-        return math.sqrt(
-            max(-squares[after - 1] - share * (squares[after] - squares[after - 1]), 0)
-        )
+        if after := bisect_right(locations, location):
+            start, length, squared, fall = self._arcs[after - 1]
+            squared -= (location - start) / length * fall
+            return math.sqrt(squared) if squared > 0.0 else 0.0
+        above = 2 * self._first_deceleration * (locations[0] - location)
+        return math.sqrt(above - self._negated_squares[0])
 
 
 def _backward(deceleration: Deceleration, location: float, speed: float) -> Iterator[_Point]:

@@ -1,6 +1,6 @@
 """The fixed values of A.3.1 that speed and distance monitoring uses."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 from msgspec import Meta, Struct
 
@@ -9,7 +9,7 @@ from etcs.units import GRAVITY_MPS2, from_kmh, to_kmh
 _Value = Annotated[float, Meta(ge=0, le=1000)]
 
 
-class Ceiling(NamedTuple):
+class Ceiling(Struct, frozen=True):
     """The ceiling supervision limits of one speed (3.13.9.2)."""
 
     permitted: float

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable, Set
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from etcs.national_values import NationalValues
 from etcs.steps import Span, Steps
@@ -20,7 +21,7 @@ _DEFAULT_FACTORS = GammaBrakes((), (), 0, 0)
 _SHOW_TARGET, _SHOW_TIME_TO_INDICATION = 3.05, 3.1  # special values of A_NVMAXREDADH
 
 
-class Times(NamedTuple):
+class Times(Struct, frozen=True):
     """The intervals between the supervision limits of one target, in seconds (3.13.9.3)."""
 
     be: float
@@ -51,6 +52,10 @@ class BrakingModel:
             factors = self._rolling_stock_factors(train.gamma or _DEFAULT_FACTORS)
             self._kt_int = 1.0
         self.safe = self._nominal.emergency.times(factors)  # 3.13.6.2.1.4
+        maxredadh = self._maxredadh()
+        self.reduced_adhesion_limit = maxredadh if maxredadh <= 3 else math.inf
+        self.shows_target_early = maxredadh == _SHOW_TARGET
+        self.shows_time_to_indication = maxredadh == _SHOW_TIME_TO_INDICATION
 
     def safe_without(self, brakes: Set[SpecialBrake]) -> Steps:
         """3.13.6.2.1.5."""
@@ -115,19 +120,6 @@ class BrakingModel:
             for speed in sorted({*brake.starts, *kn.starts})
         )
 
-    @property
-    def reduced_adhesion_limit(self) -> float:
-        return self._maxredadh if self._maxredadh <= 3 else math.inf
-
-    @property
-    def shows_target_early(self) -> bool:
-        return self._maxredadh == _SHOW_TARGET
-
-    @property
-    def shows_time_to_indication(self) -> bool:
-        return self._maxredadh == _SHOW_TIME_TO_INDICATION
-
-    @property
     def _maxredadh(self) -> float:
         """3.13.6.2.1.6."""
         train, national = self.train, self.national

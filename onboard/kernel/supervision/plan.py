@@ -8,11 +8,15 @@ from typing import NamedTuple
 from etcs.steps import Span, Steps
 from etcs.units import from_kmh
 from onboard.kernel.position import Front
+from onboard.kernel.supervision.fixed_values import Ceiling
 from onboard.kernel.supervision.release import Release, calculated_speed, supervised_release
-from onboard.kernel.supervision.targets import Kind, Target, Track
+from onboard.kernel.supervision.targets import Kind, Motion, Target, Track
 
 CALCULATED = math.inf  # as a release speed: work it out on board
 NATIONAL = -1.0  # as a release speed: the national value that applies at the time
+_HEADROOM_MPS, _HEADROOM_MPS2 = 0.5, 0.1
+
+Targets = list[tuple[Target, float]]
 
 
 class End(NamedTuple):
@@ -52,6 +56,9 @@ class Plan:
         self._release: Release | None = None
         self._targets_by_end: dict[End, list[Target]] = {}
         self._perturbations: dict[Target, float] = {}
+        self._ceilings = {speed: self.model.fixed.ceiling(speed) for speed in self.mrsp.values}
+        self._fastest = Motion(-1.0)
+        self._earliest: Targets = []
         self.decreases = [
             Target(track_by_decrease.get((location, speed), track), Kind.SPEED, location, speed)
             for (_, before), (location, speed) in pairwise(self.mrsp)
@@ -71,10 +78,31 @@ class Plan:
                 targets[-1].key = targets[0].key  # the driver sees one target
         return self._targets_by_end[end]
 
-    def targets(self, front: Front) -> list[Target]:
-        while self.decreases and self.decreases[0].location <= front.max_safe:  # 3.13.8.2.3
-            del self.decreases[0]
-        return self.decreases + self.final
+    def ceiling(self, front: Front) -> Ceiling:
+        return self._ceilings[self.mrsp.lowest_between(front.min_safe, front.max_safe)]
+
+    def targets(self, front: Front, motion: Motion, ceiling: Ceiling) -> Targets:
+        """Each with a place before which none of its limits lies, and none is under the ceiling.
+
+        It is the indication limit of a train that is faster in every respect.
+        """
+        decreases, fastest = self.decreases, self._fastest
+        while decreases and decreases[0].location <= front.max_safe:  # 3.13.8.2.3
+            del decreases[0], self._earliest[:1]
+        if (
+            motion.speed >= fastest.speed
+            or ceiling.ebi >= fastest.speed
+            or motion.compensation > fastest.compensation
+            or motion.acceleration > fastest.acceleration
+        ):
+            self._fastest = fastest = Motion(
+                max(motion.speed, ceiling.ebi) + _HEADROOM_MPS,
+                max(motion.compensation + _HEADROOM_MPS, fastest.compensation),
+                max(motion.acceleration + _HEADROOM_MPS2, fastest.acceleration),
+            )
+            targets = decreases + self.final
+            self._earliest = [(each, each.limits(fastest).indication) for each in targets]
+        return self._earliest
 
     def perturbation(self, target: Target, described_from: float) -> float:
         """Where a train at the MRSP's speed gets the indication of the target (3.13.11)."""

@@ -1,20 +1,33 @@
 """The release speed, and where its monitoring starts (3.13.9.4)."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from etcs.steps import Steps
 from etcs.units import from_kmh
+from onboard.kernel.position import Front
+from onboard.kernel.supervision.fixed_values import Ceiling
 from onboard.kernel.supervision.targets import Target
 
 _TOP_SPEED = from_kmh(600)
 _PRECISION = from_kmh(0.1)
 
 
-class Release(NamedTuple):
+class Release(Struct, frozen=True):
     speed: float
     start_for_estimated: float  # SBI1 of the EOA
     start_for_max_safe: float  # the lowest SBI2
+
+    @property
+    def floor(self) -> Ceiling:
+        return Ceiling(self.speed, self.speed, self.speed, self.speed)
+
+    def distance_from(self, front: Front) -> float:
+        """To where its monitoring starts."""
+        return min(
+            self.start_for_estimated - front.estimated, self.start_for_max_safe - front.max_safe
+        )
 
 
 def calculated_speed(

@@ -1,8 +1,11 @@
 """Targets, with their curves (3.13.8) and braking to target limits (3.13.9.3)."""
 
+import math
 from collections.abc import Iterable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
+
+from msgspec import Struct
 
 from etcs.steps import Span, Steps
 from onboard.kernel.position import Front
@@ -20,13 +23,13 @@ class Kind(Enum):
     SVL = auto()  # also the end of the SR distance
 
 
-class Motion(NamedTuple):
+class Motion(Struct, frozen=True):
     speed: float
     compensation: float = 0.0  # V_delta0
     acceleration: float = 0.0
 
 
-class Limits(NamedTuple):
+class Limits(Struct, frozen=True):
     """Where each limit lies for one speed. An EOA has no EBI."""
 
     indication: float
@@ -59,7 +62,7 @@ class Track:
         self.model = model
         lowest = model.lowest_gradients(gradients, default_gradient)
         reach, limit = model.train.length_m, model.reduced_adhesion_limit
-        adhesion = Steps.lowest(((a, b + reach, limit) for a, b, _ in slippery), float("inf"))
+        adhesion = Steps.lowest(((a, b + reach, limit) for a, b, _ in slippery), math.inf)
 
         def safe(place: float) -> Steps:
             slope, most = model.gradient_deceleration(lowest.at(place)), adhesion.at(place)
@@ -93,6 +96,7 @@ class Target:
         is_guided: bool = True,
     ) -> None:
         self.kind = kind
+        self.is_stop, self._is_eoa = kind is not Kind.SPEED, kind is Kind.EOA
         self.location = location
         self.speed = speed
         self.key = (round(location), speed)  # the same target, after the plan is made anew
@@ -109,11 +113,13 @@ class Target:
         if track.normal and is_guided:  # 3.13.8.5.2
             foot = self.planned_limits(speed).permitted if kind is Kind.SPEED else location
             self._guidance = Curve(track.normal, foot, speed)
+        # What the driver is shown the distance to (3.13.10.4.7, 3.13.10.4.8).
+        self.shown_at = location if self.is_stop else self.planned_limits(speed).permitted
 
     def limits(self, motion: Motion) -> Limits:
         speed, times = motion.speed, self.times
-        if self.kind is Kind.EOA:
-            ebi = float("inf")
+        if self._is_eoa:
+            ebi = math.inf
             sbi = self.curve.location_of(speed) - speed * times.bs_applied
         else:
             gain, distance = self._build_up(motion, self.speed)
@@ -132,17 +138,18 @@ class Target:
         return self.limits(Motion(speed, compensation))
 
     def supervised_front(self, front: Front) -> float:
-        return front.estimated if self.kind is Kind.EOA else front.max_safe
+        return front.estimated if self._is_eoa else front.max_safe
 
     def speeds(self, front: float, motion: Motion) -> Ceiling:
         """The limits as speeds at the train's place, for display (3.13.9.3.3.7 to 3.13.9.3.5.7)."""
-        gain, distance = (0.0, 0.0) if self.kind is Kind.EOA else self._build_up(motion, 0.0)
+        gain, distance = (0.0, 0.0) if self._is_eoa else self._build_up(motion, 0.0)
 
         def speed_after(seconds: float, floor: float) -> float:
             location = front + motion.speed * seconds + distance
             if location >= self._foot:
                 return floor
-            return max(self.curve.speed_at(location) - gain, floor)
+            speed = self.curve.speed_at(location) - gain
+            return floor if floor > speed else speed
 
         times = self.times
         permitted = speed_after(times.bs_applied + times.driver, self.speed)
@@ -152,16 +159,19 @@ class Target:
             permitted,
             speed_after(times.bs_applied + times.warning, self.floor.warning),
             speed_after(times.bs_applied, self.floor.sbi),
-            float("inf") if self.kind is Kind.EOA else speed_after(0.0, self.floor.ebi),
+            math.inf if self._is_eoa else speed_after(0.0, self.floor.ebi),
         )
 
     def _build_up(self, motion: Motion, least_speed: float) -> tuple[float, float]:
         """V_bec - V_est and D_bec: what passes until the brake is fully on (3.13.9.3.2.10)."""
         traction, berem = self.times.traction, self.times.berem
-        acceleration = max(motion.acceleration, 0.0)
-        delta1 = acceleration * traction
-        delta2 = min(acceleration, _HIGHEST_A_EST2) * berem
-        start = motion.speed + motion.compensation
-        at_cut_off = max(start + delta1, least_speed)
-        distance = max(start + delta1 / 2, least_speed) * traction
-        return at_cut_off + delta2 - motion.speed, distance + (at_cut_off + delta2 / 2) * berem
+        at_cut_off = mean = motion.speed + motion.compensation
+        delta2 = 0.0
+        if (acceleration := motion.acceleration) > 0.0:
+            delta1 = acceleration * traction
+            delta2 = min(acceleration, _HIGHEST_A_EST2) * berem
+            at_cut_off, mean = at_cut_off + delta1, mean + delta1 / 2
+        if mean < least_speed:
+            at_cut_off, mean = max(at_cut_off, least_speed), least_speed
+        distance = mean * traction + (at_cut_off + delta2 / 2) * berem
+        return at_cut_off + delta2 - motion.speed, distance
