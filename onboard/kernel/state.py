@@ -47,6 +47,7 @@ from onboard.train_data import TrainData
 
 _STANDSTILL_MPS = 0.01
 _TEXTS_SHOWN = 5
+ETCS_LEVELS = RADIO_LEVELS | {Level.L1}
 
 
 class OnBoard:
@@ -138,9 +139,10 @@ class OnBoard:
     def locate(self) -> None:
         """Bring the position and speed up to the clock."""
         self.odometry = odometry = self.odometer.reading(self.clock.now)
-        speed = abs(odometry.speed_mps) if abs(odometry.speed_mps) >= _STANDSTILL_MPS else 0.0
-        self.has_just_stopped |= self.speed > 0 and speed == 0
-        self.speed = speed
+        if (speed := abs(odometry.speed_mps)) >= _STANDSTILL_MPS:
+            self.speed = speed
+        elif self.speed:
+            self.speed, self.has_just_stopped = 0.0, True
         self.front = self.position.place(odometry, self.antenna_offset)
 
     @property
@@ -180,11 +182,11 @@ class OnBoard:
 
     @property
     def in_etcs_level(self) -> bool:
-        return self.in_radio_level or self.level.value is Level.L1
+        return self.level.value in ETCS_LEVELS
 
     @property
     def in_radio_hole(self) -> bool:
-        return any(
+        return bool(self.track.conditions) and any(
             each.kind is ConditionKind.RADIO_HOLE and each.start <= self.front.estimated <= each.end
             for each in self.track.conditions
         )

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass, field
-from enum import Enum, IntEnum, auto
+from enum import IntEnum, StrEnum, auto
 from typing import Generic, NamedTuple, TypeVar
 
 from etcs.dmi import WindowName
@@ -19,7 +19,7 @@ T = TypeVar("T")
 _BUFFERED_SETS = 3  # 4.8.5
 
 
-class Event(Enum):
+class Event(StrEnum):
     """Something that holds for one cycle."""
 
     NEW_LRBG = auto()
