@@ -2,22 +2,30 @@
 
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import click
 
-from hil.scenario.text import decode
+from hil.errors import InputError
+from hil.scenario.text import NumberedLines
 
 _ONE_BYTE = re.compile(r"(?i)(0x)?[0-9a-f]{1,2},?")
 
 
-def _input_lines(given: Sequence[str]) -> Sequence[str]:
+def _input_lines(given: Sequence[str]) -> Iterator[str]:
     """The arguments, or else standard input up to its last line that is not blank."""
     if given:
         is_unquoted_paste = all(map(_ONE_BYTE.fullmatch, given))
-        return [" ".join(given)] if is_unquoted_paste else given
-    text = decode(sys.stdin.buffer.read(), "standard input").rstrip()
-    return re.split(r"\r\n|\r|\n", text) if text else []
+        yield from [" ".join(given)] if is_unquoted_paste else given
+        return
+    lines, blanks = NumberedLines(sys.stdin.buffer, "standard input"), 0
+    try:
+        for line in lines:
+            if line.strip():
+                yield from [*[""] * blanks, line.removesuffix("\n")]
+            blanks = 0 if line.strip() else blanks + 1
+    except ValueError as error:
+        raise InputError(f"{lines.source}:{lines.number}: {error}") from None
 
 
 def answer_each(

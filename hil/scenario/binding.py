@@ -1,7 +1,9 @@
 """From a document to typed structs, with errors that name the file, the line and the cause."""
 
+import re
 from collections.abc import Collection, Iterator
 from difflib import get_close_matches
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -10,23 +12,34 @@ from msgspec import inspect, structs
 
 from hil.errors import InputError
 from hil.scenario import scalars
-from hil.scenario.document import Document
+from hil.scenario.document import DEEPEST_NESTING, MOST_VALUES, Document
 from hil.scenario.scalars import folded
+from hil.scenario.spelling import respelled
+from hil.scenario.text import find_file
 
 T = TypeVar("T")
 KeyPath = tuple[str | int, ...]
 
-_MOST_VALUES = 2_000_000  # counted with aliases expanded
+LONGEST_LIST = 200_000  # where the key sets no limit of its own
 _MOST_MERGES = 20
-_DEEPEST_PATH = 40
 _MAPPINGS = (inspect.StructType, inspect.DictType)
 _SEQUENCES = (inspect.VarTupleType, inspect.TupleType)
 
 
 class Binder:
-    """`included` structs may be given as the path of a file. `lenient` ones ignore other keys."""
+    """`included` structs may be given as the path of a file. `lenient` ones ignore other keys.
 
-    def __init__(self, *, included: Collection[type] = (), lenient: Collection[type] = ()) -> None:
+    `ids` are those of another file that this one may refer to.
+    """
+
+    def __init__(
+        self,
+        *,
+        included: Collection[type] = (),
+        lenient: Collection[type] = (),
+        ids: Collection[str] = (),
+    ) -> None:
+        self._ids = ids
         self._included = included
         self._lenient = lenient
         self._places: dict[KeyPath, str] = {}
@@ -65,9 +78,8 @@ class Binder:
         """The file that a value names, counted from the file that holds the value."""
         holders = (path[:length] for length in range(len(path), -1, -1))
         folder = next((self._folders[each] for each in holders if each in self._folders), Path())
-        target = folder / name.replace("\\", "/")
-        if "\0" in name or not _exists(target):
-            self.fail(path, f"the file {target} is not found")
+        if not (target := find_file(folder, name)):
+            self.fail(path, f"the file {folder / name} is not found")
         return target
 
     def place_at(self, path: KeyPath, source: KeyPath) -> None:
@@ -76,10 +88,10 @@ class Binder:
 
     def _bind(self, document: Document, node: yaml.Node, kind: inspect.Type, path: KeyPath) -> Any:
         self._places[path] = document.place(node)
-        if len(self._places) > _MOST_VALUES:
-            document.fail(node, f"more than the limit of {_MOST_VALUES:,} values")
-        if len(path) > _DEEPEST_PATH:
-            document.fail(node, f"nested more than {_DEEPEST_PATH} deep; is it inside itself?")
+        if len(self._places) > MOST_VALUES:
+            document.fail(node, f"more than the limit of {MOST_VALUES:,} values")
+        if len(path) > DEEPEST_NESTING:
+            document.fail(node, f"nested more than {DEEPEST_NESTING} deep; is it inside itself?")
         options = kind.types if isinstance(kind, inspect.UnionType) else (kind,)
         is_null = node.tag.endswith(":null") and isinstance(node, yaml.ScalarNode)
         if isinstance(kind, inspect.AnyType):
@@ -87,6 +99,7 @@ class Binder:
             return None
         if is_null and any(isinstance(option, inspect.NoneType) for option in options):
             return None
+        detail = ""
         for option in options:
             if is_null:
                 if isinstance(option, inspect.VarTupleType) and not option.min_length:
@@ -100,17 +113,19 @@ class Binder:
                     return self._include(document, node, option, path)
                 try:
                     return scalars.read(node.value, option)
-                except scalars.Mismatch:
-                    continue
+                except scalars.Mismatch as mismatch:
+                    detail = f": {mismatch}" if mismatch.args else detail
         wanted = ", or ".join(scalars.describe(option) for option in options)
-        document.fail(node, f"{_subject(path)} must be {wanted}, not {_found(node)}")
+        document.fail(node, f"{_subject(path)} must be {wanted}, not {_found(node)}{detail}")
 
     def _include(
         self, document: Document, node: yaml.Node, kind: inspect.StructType, path: KeyPath
     ) -> Any:
-        target = document.path.parent / node.value.replace("\\", "/")
-        if "\0" in node.value or not _exists(target):
-            document.fail(node, f"the {_subject(path)} file {target} is not found")
+        folder = document.path.parent
+        if not (target := find_file(folder, node.value)):
+            document.fail(node, f"the {_subject(path)} file {folder / node.value} is not found")
+        if _is_same(target, document.path):
+            document.fail(node, f"{_subject(path)} names this file itself")
         included, self._folders[path] = Document(target), target.parent
         if not isinstance(included.root, yaml.MappingNode):
             included.fail(included.root, f"{_subject(path)} must be {scalars.describe(kind)}")
@@ -130,12 +145,14 @@ class Binder:
             kinds, least, most = (
                 (kind.item_type,) * length,
                 kind.min_length or 0,
-                kind.max_length or 0,
+                kind.max_length or LONGEST_LIST,
             )
         if least and length < least:
             document.fail(node, f"{_subject(path)} needs at least {least} in its list")
-        if most and length > most:
+        if length > most:
             document.fail(node, f"{_subject(path)} may have at most {most} in its list")
+        if isinstance(kind, inspect.VarTupleType) and isinstance(kind.item_type, inspect.FloatType):
+            _check_commas(document, node)
         return tuple(
             self._bind(document, item, kinds[index], (*path, index))
             for index, item in enumerate(node.value)
@@ -170,14 +187,47 @@ class Binder:
         for field in kind.fields:
             if field.required and field.name not in values:
                 document.fail(node, f"{_subject(path)} lacks the key '{field.encode_name}'")
-        return kind.cls(**values)
+        bound = kind.cls(**values)
+        return respelled(bound, self._ids) if not path or kind.cls in self._included else bound
 
 
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:
-        return False
+def _is_same(path: Path, other: Path) -> bool:
+    return other.exists() and path.samefile(other)
+
+
+def _is_one_number(first: yaml.Node, second: yaml.Node) -> bool:
+    """Whether YAML has cut 12,5 in two at its comma."""
+    return (
+        all(isinstance(each, yaml.ScalarNode) and not each.style for each in (first, second))
+        and bool(re.fullmatch(r"[-+]?\d[\d,]*,\d[\d.]*", f"{first.value},{second.value}"))
+        and bool(first.end_mark and second.start_mark)
+        and second.start_mark.index == first.end_mark.index + 1
+    )
+
+
+def _check_commas(document: Document, node: yaml.SequenceNode) -> None:
+    """[1,5, 2,5] may hold two numbers or four."""
+    pairs = list(pairwise(node.value))
+    cut = [pair for pair in pairs if _is_one_number(*pair)]
+    gaps = (b.start_mark.index - a.end_mark.index for a, b in pairs if a.end_mark and b.start_mark)
+    if cut and any(gap == len(", ") for gap in gaps):
+        first, second = cut[0]
+        advice = "write a decimal point, or a space after the comma"
+        document.fail(first, f"{first.value},{second.value} can be read in two ways: {advice}")
+
+
+def _rejoined(node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
+    """In {at_m: 12,5} YAML sees a key 5 without a value."""
+    pairs: list[tuple[yaml.Node, yaml.Node]] = []
+    for key, value in node.value:
+        if pairs and value.value == "" and _is_one_number(whole := pairs[-1][1], key):
+            text = f"{whole.value},{key.value}"
+            key, value = (
+                pairs.pop()[0],
+                yaml.ScalarNode(whole.tag, text, whole.start_mark, key.end_mark),
+            )
+        pairs.append((key, value))
+    return pairs
 
 
 def _pairs(
@@ -188,7 +238,7 @@ def _pairs(
     if not isinstance(node, yaml.MappingNode) or next(merges, None) is None:
         document.fail(node, f"only mappings can be merged with <<, and at most {_MOST_MERGES}")
     merged, own = [], {}
-    for key, value in node.value:
+    for key, value in _rejoined(node):
         if not isinstance(key, yaml.ScalarNode):
             document.fail(key, "a key must be a plain name")
         if key.value == "<<":
@@ -197,7 +247,7 @@ def _pairs(
             ):
                 merged += _pairs(document, source, merges)
         elif folded(key.value) in own:
-            document.fail(key, f"the key '{key.value}' is repeated")
+            document.fail(key, f"the key '{key.value[:60]}' is repeated")
         else:
             own[folded(key.value)] = (key, value)
     return [*merged, *own.values()]
@@ -218,6 +268,8 @@ def _found(node: yaml.Node) -> str:
 
 def _unknown_key(key: str, fields: dict[str, inspect.Field], path: KeyPath) -> str:
     cause = f"unknown key {key[:60]!r} in {_subject(path)}"
+    if folded(re.split("[:=]", key)[0]) in fields:
+        return f"{cause}; a colon and a space go between a key and its value"
     if close := get_close_matches(folded(key[:60]), fields, n=1):
         return f"{cause}; did you mean '{fields[close[0]].encode_name}'?"
     return f"{cause}; the keys are {', '.join(field.encode_name for field in fields.values())}"

@@ -1,21 +1,18 @@
 """Measured protection levels, as a receiver's logger or a spreadsheet saves them."""
 
-import csv
-import io
-import re
 from pathlib import Path
 
 from msgspec import inspect, structs
 
-from hil.errors import InputError
 from hil.scenario import scalars
 from hil.scenario.binding import Binder, KeyPath
-from hil.scenario.text import read_text
+from hil.scenario.sheet import NO_VALUE, Columns, Sheet, words
+from hil.scenario.text import opened
 from trackside.gnss import Environment, ProtectionLevel
 from trackside.line import Line
 
 _COLUMN = "protection_level_m"
-_NO_FIX = ("", "nan", "n/a", "na", "#n/a", "-")
+_MOST_ROWS = 1_000_000
 _LEVEL = inspect.type_info(ProtectionLevel)
 
 
@@ -43,40 +40,33 @@ def measured(binder: Binder, path: KeyPath, environment: Environment) -> Environ
 
 
 def _read(path: Path) -> list[float | None]:
-    """Whatever stands above the row that names the column is passed over."""
-    levels: list[float | None] = []
-    headings: list[str] = []
-    delimiter = ";"
-    for number, text in enumerate(io.StringIO(read_text(path), newline=None), 1):
-        if not text.strip(" \t\n,;") or text.lstrip().startswith("#"):
-            continue
-        try:
-            if _COLUMN in headings:
-                levels.append(_level(_cells(text, delimiter), headings, delimiter))
-            else:
-                delimiter = max(";,\t", key=text.count)
-                words = (re.findall(r"[^\W_]+", c.casefold()) for c in _cells(text, delimiter))
-                headings = list(map("_".join, words))
-        except (ValueError, csv.Error) as error:
-            raise InputError(f"{path}:{number}: {error}") from None
-    if not levels:
-        raise InputError(f"{path}: it needs a column headed {_COLUMN}, with values under it")
+    with opened(path) as lines:
+        sheet, levels = Sheet(lines, _header), []
+        if sheet.columns:
+            sheet.take_units()
+            index = sheet.columns[_COLUMN]
+            if "_".join(words(heading := sheet.header[index])) != _COLUMN:
+                raise ValueError(f"head the column {heading[:40]!r} with its unit, as {_COLUMN}")
+            levels = [_level(sheet, cells, index) for cells in sheet.rows(_MOST_ROWS)]
+        if not levels:
+            raise ValueError(f"it needs a column headed {_COLUMN}, with values under it")
     return levels
 
 
-def _cells(text: str, delimiter: str) -> list[str]:
-    return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True, strict=True))
+def _header(cells: list[str]) -> Columns | None:
+    names = ["_".join(words(cell)) for cell in cells]
+    found = (names.index(name) for name in (_COLUMN, _COLUMN.removesuffix("_m")) if name in names)
+    return next(({_COLUMN: index} for index in found), None)
 
 
-def _level(cells: list[str], headings: list[str], delimiter: str) -> float | None:
-    index = headings.index(_COLUMN)
-    if index >= len(cells) or any(cell.strip() for cell in cells[len(headings) :]):
-        raise ValueError(f"this row has {len(cells)} cells, and the header {len(headings)}")
-    cell = cells[index].strip()
-    if cell.casefold() in _NO_FIX:
+def _level(sheet: Sheet, cells: list[str], index: int) -> float | None:
+    """A level never runs to thousands, so either mark is a decimal one."""
+    if index >= len(cells):
+        raise ValueError(f"this row has {len(cells)} cells, and the header {len(sheet.header)}")
+    if (cell := sheet.bare(cells, index)).casefold() in NO_VALUE:
         return None
     try:
-        return float(scalars.read(cell if delimiter == "," else cell.replace(",", "."), _LEVEL))
+        return float(scalars.read(cell.replace(",", "."), _LEVEL))
     except scalars.Mismatch:
         raise ValueError(
             f"{_COLUMN} must be {scalars.describe(_LEVEL)}, not {cell[:40]!r}"

@@ -1,18 +1,15 @@
 """A measured radio trace, as a logger or a spreadsheet saves it."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
 
 import msgspec
 from msgspec import inspect
 
-from hil.errors import InputError
 from hil.scenario import scalars
-from hil.scenario.text import read_text
+from hil.scenario.sheet import NO_VALUE, Columns, Sheet, words
+from hil.scenario.text import opened
 from hil.world.radio.settings import MOST_TRACE_ROWS, TraceRow
 
 _AXES = ("time_s", "position_m")
@@ -30,9 +27,7 @@ _COLUMNS = {
     "coverage": ("coverage", 1),
 }
 _NEEDS_A_UNIT = re.compile(r"(time|position|delay)(_[a-z]{1,4})?")
-_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")  # not a spreadsheet's #DIV/0!
-_HEADER_WITHIN = 20
-_NO_VALUE = ("", "nan", "n/a", "na", "#n/a", "-")
+_ADVICE = "save the numbers without thousands separators, or with other than three decimals"
 _NUMBER, _FLAG = inspect.FloatType(), inspect.BoolType()
 _KINDS: dict[str, list[inspect.Type]] = {"coverage": [_FLAG], "loss": [_NUMBER, _FLAG]}
 _NO_HEADER = (
@@ -42,58 +37,34 @@ _NO_HEADER = (
 
 def read_trace(path: Path) -> tuple[TraceRow, ...]:
     """A trace over time starts with the run, whatever its first row's time is."""
-    lines = _Lines(read_text(path))
-    try:
-        rows = list(_rows(lines))
-    except (ValueError, csv.Error) as error:
-        raise InputError(f"{path}:{max(lines.number, 1)}: {error}") from None
+    with opened(path) as lines:
+        rows = list(_rows(Sheet(lines, _header)))
     return tuple(sorted(rows, key=lambda row: row.position_m or 0))
 
 
-class _Lines:
-    """Without the empty ones and the comments."""
-
-    def __init__(self, text: str) -> None:
-        self.number = 0
-        self._lines = enumerate(io.StringIO(text, newline=None), 1)
-
-    def __iter__(self) -> Iterator[str]:
-        for self.number, line in self._lines:  # noqa: B020
-            if line.strip(" \t\n,;") and not _COMMENT.match(line):
-                yield line
-
-
-def _header(lines: _Lines) -> tuple[str, list[str]]:
-    """The delimiter and the headings. Titles above them are passed over."""
-    for line in islice(lines, _HEADER_WITHIN):
-        delimiter = max(",;\t", key=line.count)
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        names = [_name(cell) for cell in cells]
-        if sum(name in _COLUMNS or bool(_NEEDS_A_UNIT.fullmatch(name)) for name in names) > 1:
-            return delimiter, cells
-    lines.number = 1
-    raise ValueError(_NO_HEADER)
+def _header(cells: list[str]) -> Columns | None:
+    names = enumerate(map(_name, cells))
+    found = {name: i for i, name in names if name in _COLUMNS or _NEEDS_A_UNIT.fullmatch(name)}
+    return found if len(found) > 1 else None
 
 
 def _name(heading: str) -> str:
-    return "_".join(re.findall(r"[^\W_]+", heading.casefold().replace("%", " percent")))
+    return "_".join(words(heading))
 
 
-def _rows(lines: _Lines) -> Iterator[TraceRow]:
-    delimiter, headings = _header(lines)
-    columns = _columns(headings)
+def _rows(sheet: Sheet) -> Iterator[TraceRow]:
+    if not sheet.columns:
+        raise ValueError(_NO_HEADER)
+    sheet.take_units()
+    columns = _columns(sheet.header)
+    sheet.find_decimal_mark([index for index, _ in columns.values()], None, _ADVICE)
     axis = next(key for key in _AXES if key in columns)
     first = last = None
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    for count, cells in enumerate(reader):
-        if count == MOST_TRACE_ROWS:
-            raise ValueError(f"more than the limit of {MOST_TRACE_ROWS:,} rows")
-        if any(cell.strip() for cell in cells[len(headings) :]):
-            raise ValueError(f"this row has {len(cells)} cells, and the header {len(headings)}")
+    for cells in sheet.rows(MOST_TRACE_ROWS):
         values = {
-            key: _value(key, cells[index], size, has_decimal_comma=delimiter != ",")
+            key: _value(key, sheet.number(cells, index), size)
             for key, (index, size) in columns.items()
-            if index < len(cells) and cells[index].strip().casefold() not in _NO_VALUE
+            if index < len(cells) and cells[index].casefold() not in NO_VALUE
         }
         if axis not in values:
             raise ValueError(f"this row has no {axis}")
@@ -122,7 +93,12 @@ def _columns(headings: list[str]) -> dict[str, tuple[int, float]]:
     """The index and the unit of each key. Columns that mean nothing here are passed over."""
     columns: dict[str, tuple[int, float]] = {}
     for index, heading in enumerate(headings):
-        if (name := _name(heading)) in _COLUMNS:
+        name = _name(heading)
+        if name not in _COLUMNS and (bare := _name(heading.rpartition(" [")[0])) in _COLUMNS:
+            if _COLUMNS[bare][0] not in _KINDS:
+                raise ValueError(f"the column {heading[:40]!r} has two units")
+            name = bare  # a flag or a share, whatever stands under it
+        if name in _COLUMNS:
             key, size = _COLUMNS[name]
             if columns.setdefault(key, (index, size))[0] != index:
                 raise ValueError(f"two columns give {key}")
@@ -136,8 +112,10 @@ def _columns(headings: list[str]) -> dict[str, tuple[int, float]]:
     return columns
 
 
-def _value(key: str, cell: str, size: float, *, has_decimal_comma: bool) -> float:
-    text = cell.strip().replace(",", ".") if has_decimal_comma else cell.strip()
+def _value(key: str, cell: str, size: float) -> float:
+    text = cell
+    if key == "loss" and cell.endswith("%"):  # as a spreadsheet shows a share
+        text, size = cell[:-1].replace(",", "."), 1e-2
     text = re.sub(r"^([01])\.0*$", r"\1", text)  # a flag that was saved as a number
     for kind in _KINDS.get(key, [_NUMBER]):
         try:
@@ -146,4 +124,4 @@ def _value(key: str, cell: str, size: float, *, has_decimal_comma: bool) -> floa
             continue
         return bool(value) if key == "coverage" else float(value * size)
     wanted = "1 or 0" if key == "coverage" else "a number"
-    raise ValueError(f"{key} must be {wanted}, not {cell.strip()[:40]!r}")
+    raise ValueError(f"{key} must be {wanted}, not {cell[:40]!r}")

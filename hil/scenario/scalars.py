@@ -6,8 +6,15 @@ from typing import Any
 
 from msgspec import inspect
 
+from hil.scenario import numerals
+
 _HEX = re.compile(r"0[xX][0-9a-fA-F]{1,16}")
-_NUMBER = re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_CONTROL = re.compile(r"[\0-\x08\x0b-\x1f\x7f\ud800-\udfff]")
+_CURLY_QUOTES = re.compile(r"[\u201c\u201e]([^\u201c\u201d]*)[\u201c\u201d]")
+LONGEST_TEXT = 10_000
+_LONGEST_NUMBER = 100
+# For keys that set no bounds of their own.
+_LARGEST_WHOLE, _LARGEST, _SMALLEST = 2**64 - 1, 1e15, 1e-30
 _BOOLEANS = {
     **dict.fromkeys(("true", "yes", "on", "1"), True),
     **dict.fromkeys(("false", "no", "off", "0"), False),
@@ -15,7 +22,7 @@ _BOOLEANS = {
 
 
 class Mismatch(ValueError):
-    pass
+    """Its text, if it has any, is a cause beyond what `describe` says."""
 
 
 def folded(name: object) -> str:
@@ -24,20 +31,43 @@ def folded(name: object) -> str:
 
 
 def read(text: str, kind: inspect.Type) -> Any:
+    text = quoted[1] if (quoted := _CURLY_QUOTES.fullmatch(text.strip())) else text.strip()
     if isinstance(kind, inspect.StrType):
-        text = text.strip()
+        if len(text) > LONGEST_TEXT:
+            raise Mismatch(f"it is longer than the limit of {LONGEST_TEXT:,} characters")
+        if _CONTROL.search(text):
+            raise Mismatch("it has a control character; write a path with / or in single quotes")
         if (kind.min_length or 0) <= len(text) <= (kind.max_length or len(text)):
             return text
     elif isinstance(kind, inspect.IntType | inspect.FloatType):
-        if isinstance(kind, inspect.IntType) and _HEX.fullmatch(text.strip()):
-            text = str(int(text, 16))
-        if _NUMBER.fullmatch(text.strip()) and _is_allowed(number := float(text), kind):
-            if isinstance(kind, inspect.FloatType):
-                return number
-            return int(text) if text.strip().isdigit() else int(number)
-    elif (choice := _choices(kind).get(folded(text))) is not None:
-        return choice
+        return _number(text, kind)
+    else:
+        choices, name = choices_of(kind), folded(text)
+        if (choice := choices.get(name, choices.get(name.removesuffix(".0")))) is not None:
+            return choice
     raise Mismatch
+
+
+def _number(text: str, kind: inspect.IntType | inspect.FloatType) -> float:
+    is_whole = isinstance(kind, inspect.IntType)
+    if is_whole and _HEX.fullmatch(text):
+        text = str(int(text, 16))
+    if len(text) > _LONGEST_NUMBER:
+        raise Mismatch
+    if not numerals.NUMBER.fullmatch(text):
+        if numerals.is_doubtful(text, ","):
+            ways = f"{text.replace(',', '')} or {text.replace(',', '.')}"
+            raise Mismatch(f"it can be read in two ways; write {ways}")
+        text = numerals.with_point(text, numerals.decimal_mark(text) or ".") or "nan"
+    number = int(text) if is_whole and text.lstrip("+-").isdigit() else float(text)
+    if not _is_allowed(number, kind):
+        raise Mismatch
+    least, most = (-(2**63), _LARGEST_WHOLE) if is_whole else (-_LARGEST, _LARGEST)
+    if not least <= number <= most:
+        raise Mismatch("it is too large")
+    if kind.gt == 0 and number < _SMALLEST:
+        raise Mismatch("it is too close to 0")
+    return int(number) if is_whole else number
 
 
 def describe(kind: inspect.Type) -> str:
@@ -51,14 +81,14 @@ def describe(kind: inspect.Type) -> str:
         case inspect.NoneType():
             return "null"
         case inspect.EnumType() | inspect.LiteralType():
-            *others, last = map(str, _choices(kind).values())
+            *others, last = map(str, choices_of(kind).values())
             return f"{', '.join(others)} or {last}" if others else last
         case inspect.StructType() | inspect.DictType():
             return "a mapping of keys to values"
     return "a list"
 
 
-def _choices(kind: inspect.Type) -> dict[str, Any]:
+def choices_of(kind: inspect.Type) -> dict[str, Any]:
     if isinstance(kind, inspect.EnumType):
         return {folded(member.value): member for member in kind.cls}
     if isinstance(kind, inspect.LiteralType):

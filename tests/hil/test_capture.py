@@ -124,7 +124,7 @@ async def test_short_gaps_are_filled_but_not_a_wrap_or_an_outage(tmp_path):
         ("0,1\n1,2\n", "log.csv:1: no header"),
         ("", "log.csv:1: no header"),
         ("t_s,pulses\n", "nothing to play"),
-        (b"PK\3\4\0\0", "not a line of text"),
+        (b"PK\3\4\0\0", "not a text file, but a workbook"),
     ],
 )
 async def test_a_bad_speed_log_is_refused_with_the_line(tmp_path, content, cause):

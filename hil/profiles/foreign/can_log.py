@@ -6,8 +6,9 @@ from pathlib import Path
 
 import can
 
+from hil.errors import InputError
 from hil.links.link import EXTENDED_ID, Chunk
-from hil.profiles.foreign.log_lines import NumberedLines
+from hil.scenario.text import opened
 
 SUFFIXES = (".log", ".asc", ".blf")
 _CANDUMP_ADVICE = "record with candump -l, whose lines look like (1.250000) can0 123#00FF"
@@ -34,14 +35,21 @@ def _messages(path: Path) -> Iterator[can.Message]:
             except Exception as error:  # python-can lets those of struct and zlib through
                 raise ValueError(f"{path}: not a BLF file, or a damaged one ({error})") from None
         return
+    try:
+        yield from _text_messages(path)
+    except _RelativeTimes:
+        raise ValueError(f"{path}: its timestamps are relative; save absolute ones") from None
+    except InputError as error:
+        raise ValueError(str(error)) from None
+
+
+def _text_messages(path: Path) -> Iterator[can.Message]:
     is_candump = path.suffix.casefold() == ".log"
-    with NumberedLines(path) as lines:
+    with opened(path) as lines:
         try:
             yield from _checked((can.CanutilsLogReader if is_candump else can.ASCReader)(lines))
-        except _RelativeTimes:
-            raise ValueError(f"{path}: its timestamps are relative; save absolute ones") from None
         except (ValueError, IndexError):
-            cause = f"{path}:{lines.number}: cannot read {lines.last.strip()[:60]!r}"
+            cause = f"cannot read {lines.last.strip()[:60]!r}"
             raise ValueError(f"{cause}: {_CANDUMP_ADVICE}" if is_candump else cause) from None
 
 

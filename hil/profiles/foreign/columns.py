@@ -1,6 +1,7 @@
 """Columns of odometry, as people head them: `speed_kmh`, `Speed (km/h)`, `t [ms]`."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from hil.profiles.foreign import units
@@ -36,7 +37,7 @@ class Column(NamedTuple):
 
 def split_heading(heading: str) -> tuple[str, str] | None:
     """The field and the unit, or None if it names no field."""
-    name = folded(heading.strip().strip("\"'"))
+    name = folded(unicodedata.normalize("NFKC", heading).strip().strip("\"'"))
     if name in _ARDUINO_CLOCKS:
         return TIME, name
     if bracketed := _BRACKETED.fullmatch(name):

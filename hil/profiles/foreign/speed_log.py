@@ -1,43 +1,37 @@
 """The rows of a speed log, as a logger or a spreadsheet saves it."""
 
-import csv
 import re
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import chain, islice, pairwise
 from pathlib import Path
 
 from etcs.units import SECOND
+from hil.errors import InputError
 from hil.profiles.foreign.columns import TIME, Column, column_named, number, split_heading
 from hil.profiles.foreign.direction import COUNTERS, MOTION
 from hil.profiles.foreign.fields import BACKWARD
-from hil.profiles.foreign.log_lines import NumberedLines
+from hil.scenario.sheet import NO_VALUE, Columns, Sheet
+from hil.scenario.text import NumberedLines, opened
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 Row = tuple[float, dict[str, float]]  # seconds, and the fields of an OdometerReport
 
-_HEADER_WITHIN = 100
-_ROWS_SAMPLED = 1000
 _DAY_S = 86_400
 _BARE_STEPS_S = (0.0005, 2)  # beyond these, a time without a unit may be days or milliseconds
 _FILLED_STEP_S = 0.5
 _CLOCK = re.compile(r"(?:(.*\d)[ T]+)?(\d+):(\d\d):(\d\d(?:[.,]\d+)?)\s*([AP]M)?", re.IGNORECASE)
-_GROUPING = re.compile(r"(?<=\d)['\s\N{RIGHT SINGLE QUOTATION MARK}](?=\d{3})")
-_MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
-_COMMENT = re.compile(r"\s*(//|#(?!N/A|[A-Z/0]+[!?]))")  # not a spreadsheet's #DIV/0!
 _STARTS_A_NUMBER = re.compile(r"[-+.]?\d")
-_NO_VALUE = ("", "nan", "n/a", "na", "#n/a")
 _FLAGS = {"true": 1, "yes": 1, "false": 0, "no": 0}
 
 
 def rows(path: Path, headings: Sequence[str], decimal: str | None) -> Generator[Row, None, None]:
-    """`headings` replace the file's own. Raises OSError, or ValueError with the place."""
-    with NumberedLines(path) as lines:
-        table = _Table(lines, headings, decimal)
-        try:
-            yield from table.rows()
-        except (ValueError, csv.Error) as error:
-            raise ValueError(f"{path}:{table.line or lines.number or 1}: {error}") from None
+    """`headings` replace the file's own. Raises ValueError with the place."""
+    try:
+        with opened(path) as lines:
+            yield from _Table(lines, headings, decimal).rows()
+    except InputError as error:
+        raise ValueError(str(error)) from None
 
 
 def filled(given: Iterator[Row], longest_gap_s: float) -> Iterator[Row]:
@@ -58,78 +52,52 @@ def filled(given: Iterator[Row], longest_gap_s: float) -> Iterator[Row]:
 
 class _Table:
     def __init__(self, lines: NumberedLines, headings: Sequence[str], decimal: str | None) -> None:
-        self.line = 0  # at fault, where it is not the last one read
-        self._lines = lines
-        self._headings = headings
-        self._decimal = decimal
-        self._delimiter = ","
         self._columns: dict[int, Column] = {}
-        self._width = 0
         self._time_index = 0
         self._time_size: float | None = None
         self._midnight = 0
+        self._sheet = self._named(lines, headings) if headings else self._headed(lines)
+        advice = "add ?decimal=comma or point"
+        self._sheet.find_decimal_mark([self._time_index, *self._columns], decimal, advice)
 
     def rows(self) -> Iterator[Row]:
-        body = self._body(self._read_header())
-        sample = list(islice(body, _ROWS_SAMPLED))
-        self._decimal = self._decimal or self._decimal_mark(sample)
         last: float | None = None
         is_first_step = True
-        for line, cells in chain(sample, body):
-            self.line = line
-            if values := self._values(cells):
-                time = self._time(cells[self._time_index], last)
+        for cells in self._sheet.rows(is_strict=False):
+            if not _header(cells) and (values := self._values(cells)):
+                time = self._time(cells, last)
                 if last is not None and time != last:
                     self._check_step(cells[self._time_index], time - last, is_first_step)
                     is_first_step = False
                 yield time, values
                 last = time
-            self.line = 0
 
-    def _split(self, line: str, following: Iterable[str] = ()) -> list[str]:
-        """A quoted cell may run on into the following lines."""
-        if self._delimiter == " ":
-            return re.sub(r"\s+(?=[(\[])", "", line).split()
-        reader = csv.reader(
-            chain([line], following), delimiter=self._delimiter, skipinitialspace=True
-        )
-        return [cell.strip() for cell in next(reader, [])]
+    def _headed(self, lines: NumberedLines) -> Sheet:
+        sheet = Sheet(lines, _header)
+        if not sheet.columns:
+            raise ValueError(
+                "no header names a time and a speed, a distance or pulses: write one such as "
+                "time_s,speed_kmh, or add ?columns=time_s,speed_kmh to the link"
+            )
+        own = list(sheet.header)
+        sheet.take_units()
+        for index, heading in enumerate(own):
+            if (split := split_heading(heading)) and split[1]:
+                sheet.header[index] = heading
+        self._name_columns(sheet.header)
+        return sheet
 
-    def _read_header(self) -> list[tuple[int, list[str]]]:
-        """Titles above it are passed over. Returns the first row, if it had to read that."""
-        for line in islice(self._lines, _HEADER_WITHIN):
-            for delimiter in ";\t|, ":
-                self._delimiter = delimiter
-                cells = self._split(line.lstrip("# "))
-                self._width = len(cells)
-                if not self._headings:
-                    if _is_header(cells):
-                        return self._take_header(cells)
-                elif len(cells) >= len(self._headings) and not line.startswith("#"):
-                    self._name_columns(self._headings)
-                    if _STARTS_A_NUMBER.match(cells[self._time_index]):
-                        return [(self._lines.number, cells)]
-        self.line = 1
-        if self._headings:
-            raise ValueError(f"no row has the {len(self._headings)} columns that the link names")
-        raise ValueError(
-            "no header names a time and a speed, a distance or pulses: write one such as "
-            "time_s,speed_kmh, or add ?columns=time_s,speed_kmh to the link"
-        )
+    def _named(self, lines: NumberedLines, headings: Sequence[str]) -> Sheet:
+        def first_row(cells: list[str]) -> Columns | None:
+            is_one = len(cells) >= len(headings) and _STARTS_A_NUMBER.match(cells[self._time_index])
+            return {"width": len(cells)} if is_one else None
 
-    def _take_header(self, headings: list[str]) -> list[tuple[int, list[str]]]:
-        """Its units may stand in a row of their own."""
-        header_line = self._lines.number
-        below = list(islice(self._body([]), 1))
-        if below and not any(_STARTS_A_NUMBER.match(cell) for cell in below[0][1]):
-            units = [cell.strip("[]()-") for cell in below.pop()[1]]
-            for index, (heading, unit) in enumerate(zip(headings, units, strict=False)):
-                if unit and (split := split_heading(heading)) and not split[1]:
-                    headings[index] = f"{heading} [{unit}]"
-        self.line = header_line
         self._name_columns(headings)
-        self.line = 0
-        return below
+        sheet = Sheet(lines, None, first_row)
+        if not sheet.columns:
+            raise ValueError(f"no row has the {len(headings)} columns that the link names")
+        sheet.header = [*headings, *[""] * (sheet.columns["width"] - len(headings))]
+        return sheet
 
     def _name_columns(self, headings: Sequence[str]) -> None:
         fields = [split[0] if (split := split_heading(each)) else None for each in headings]
@@ -143,56 +111,25 @@ class _Table:
             elif field:
                 self._columns[index] = column_named(heading)
 
-    def _body(self, first: list[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
-        yield from first
-        for line in self._lines:
-            cells = [] if _COMMENT.match(line) else self._split(line, self._lines)
-            if any(cells) and not _is_header(cells):
-                yield self._lines.number, cells
-
-    def _decimal_mark(self, sample: list[tuple[int, list[str]]]) -> str:
-        doubtful = None
-        for line, cells in sample:
-            for index in (self._time_index, *self._columns):
-                cell = _GROUPING.sub("", cells[index]) if index < len(cells) else ""
-                marks = re.findall("[.,]", cell)
-                if not marks or ":" in cell:
-                    continue
-                if len(set(marks)) > 1 or not _MAY_BE_THOUSANDS.fullmatch(cell):
-                    return str(marks[-1])
-                if len(marks) > 1:
-                    return "," if marks[0] == "." else "."
-                if marks[0] == "," or self._delimiter == ";":
-                    doubtful = doubtful or (line, cell)
-        if doubtful:
-            self.line, cell = doubtful
-            raise ValueError(f"{cell} can be read in two ways: add ?decimal=comma or point")
-        return "."
-
     def _values(self, cells: list[str]) -> dict[str, float]:
         """None of them for a row that has only other channels."""
-        if any(cells[self._width :]) or len(cells) <= max(self._time_index, *self._columns):
-            raise ValueError(f"expected {self._width} columns, found {len(cells)}")
+        width = len(self._sheet.header)
+        if any(cells[width:]) or len(cells) <= max(self._time_index, *self._columns):
+            raise ValueError(f"expected {width} columns, found {len(cells)}")
         values = {
-            column.field: self._number(cells[index]) * column.size
+            column.field: self._number(cells, index) * column.size
             for index, column in self._columns.items()
-            if cells[index].casefold() not in _NO_VALUE
+            if cells[index].casefold() not in NO_VALUE
         }
         return values if values.keys() & MOTION else {}
 
-    def _number(self, cell: str) -> float:
-        text = _GROUPING.sub("", cell).replace("\N{MINUS SIGN}", "-")
-        if text.casefold() in _FLAGS:
-            return _FLAGS[text.casefold()]
-        decimal, thousands = ",." if self._decimal == "," else ".,"
-        whole, mark, fraction = text.partition(decimal)
-        if thousands in text and (thousands in fraction or not _MAY_BE_THOUSANDS.fullmatch(whole)):
-            raise ValueError(f"{cell[:20]!r} is not a number with the decimal mark {decimal!r}")
-        return number(whole.replace(thousands, "") + (mark and ".") + fraction)
+    def _number(self, cells: list[str], index: int) -> float:
+        text = self._sheet.number(cells, index)
+        return _FLAGS[text.casefold()] if text.casefold() in _FLAGS else number(text)
 
-    def _time(self, cell: str, last: float | None) -> float:
-        if ":" not in cell:
-            return self._number(cell) * (self._time_size or 1)
+    def _time(self, cells: list[str], last: float | None) -> float:
+        if ":" not in (cell := cells[self._time_index]):
+            return self._number(cells, self._time_index) * (self._time_size or 1)
         try:
             if cell[4:5] == "-":
                 moment = datetime.fromisoformat(cell)
@@ -215,9 +152,10 @@ class _Table:
             raise ValueError("the time column needs its unit, as in time_s or time_ms")
 
 
-def _is_header(cells: Sequence[str]) -> bool:
-    fields = {split[0] for cell in cells if (split := split_heading(cell))}
-    return TIME in fields and bool(fields.intersection(MOTION))
+def _header(cells: list[str]) -> Columns | None:
+    named = (cell for cell in cells if cell[:1].isalpha())
+    fields = {split[0]: 0 for cell in named if (split := split_heading(cell))}
+    return fields if TIME in fields and fields.keys() & MOTION else None
 
 
 def _names_a_clock(heading: str) -> bool:

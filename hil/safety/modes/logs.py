@@ -10,12 +10,13 @@ from pathlib import Path
 import msgspec
 
 from hil.errors import InputError
-from hil.profiles.foreign.log_lines import NumberedLines
 from hil.record.entries import RECORD_FORMAT
 from hil.safety.modes.monitor import Observation
 from hil.safety.modes.names import conditions_named, level_named, mode_named, squeezed
-from hil.safety.modes.sheet import Columns, Sheet, columns_named, opened
+from hil.safety.modes.sheet import columns_named, named_rows
 from hil.safety.modes.table_file import CONDITION, FROM, TO
+from hil.scenario.sheet import Columns, Sheet
+from hil.scenario.text import NumberedLines, opened
 
 _HEADINGS = {
     "mode": "mode mmode etcsmode evcmode obumode currentmode modecode modename operatingmode "
@@ -130,7 +131,7 @@ def _of_log(
         sheet.header[sheet.columns["level"]]
     )
     seen = []
-    for row in sheet.rows():
+    for row in named_rows(sheet, is_strict=False):
         if "mode" not in row:
             continue
         level = speed = None

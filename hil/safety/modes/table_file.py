@@ -5,8 +5,10 @@ import re
 from pathlib import Path
 
 from hil.safety.modes.names import conditions_named, mode_named
-from hil.safety.modes.sheet import Columns, Sheet, columns_named, opened
+from hil.safety.modes.sheet import columns_named, named_rows
 from hil.safety.modes.table import Arc, Table
+from hil.scenario.sheet import Columns, Sheet
+from hil.scenario.text import opened
 
 FROM = "from frommode modefrom source sourcemode previousmode prevmode previous oldmode old before"
 TO = "to tomode modeto target targetmode newmode new nextmode next destination after"
@@ -22,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 def read_table(path: Path) -> Table:
     with opened(path) as lines:
-        sheet = Sheet(lines, _header, lambda cells: None)
+        sheet = Sheet(lines, _header)
         if not sheet.columns:
             raise ValueError("no header names the columns from, to, conditions and priority")
         further: list[str] = []
@@ -38,7 +40,7 @@ def read_table(path: Path) -> Table:
             _log.warning("warning: %s:%d: %s is not a mode of v3.6.0", path, lines.number, code)
             return code
 
-        for row in sheet.rows(is_strict=True):
+        for row in named_rows(sheet, is_strict=True):
             if lacking := [column for column in sheet.columns if column not in row]:
                 raise ValueError(f"this row has no {lacking[0]!r}")
             source, target = mode(row["from"]), mode(row["to"])
