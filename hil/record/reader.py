@@ -45,7 +45,7 @@ class Line(NamedTuple):
 
 
 class RecordReader:
-    """Several passes may go on at once. `end` and the warnings are known after a whole one."""
+    """Several passes may go on at once. What they find is known after a whole one."""
 
     def __init__(self, file: BinaryIO, name: str) -> None:
         """Raises InputError if it is no record, or of another format."""
@@ -55,7 +55,7 @@ class RecordReader:
         self.end: End | None = None
         self.last_s = 0.0
         self.damaged: set[int] = set()  # line numbers
-        self.unknown_kinds: set[str] = set()
+        self.kinds: set[str] = set()  # that it holds
         self._file, self._start = file, file.tell()
         self._next_record_at: int | None = None
 
@@ -97,8 +97,7 @@ class RecordReader:
             if line.kind == "header":
                 self._next_record_at = number
                 return
-            if line.kind not in KINDS:
-                self.unknown_kinds.add(line.kind)
+            self.kinds.add(line.kind)
             self.last_s = max(self.last_s, line.t)
             yield Line(number, offset, line.kind, line.t, line.train, text)
 

@@ -15,7 +15,7 @@ import yaml
 from hil.runtime.processes import free_port
 from tests.support.cables import Mosquitto, NullModem
 from tests.support.live import COMMAND, LiveCommand, stand_in, write_rig
-from tests.support.runs import Record
+from tests.support.runs import Record, cli
 
 pytestmark = pytest.mark.live
 
@@ -33,6 +33,15 @@ def short_mission(folder, duration_s, **keys):
     document = {"format": 1, "duration_s": duration_s, "line": line, "trains": trains, **keys}
     (folder / "s.yaml").write_text(yaml.safe_dump(document))
     return folder / "s.yaml"
+
+
+def assert_it_replays(live, out):
+    result = cli("replay", live.out, "--out", out)
+    assert (result.exit_code, result.stdout[:9]) == (0, "IDENTICAL"), result.output
+    replayed = Record(out / "record.jsonl")
+    outputs = [[step["outputs"] for step in each.of("kernel")] for each in (live.record, replayed)]
+    assert outputs[0] == outputs[1] and len(outputs[0]) > 50
+    assert replayed.modes == live.record.modes
 
 
 @contextlib.asynccontextmanager
@@ -73,6 +82,7 @@ async def test_the_demo_passes_with_odometry_and_dmi_as_separate_processes(tmp_p
             assert await live.finish() == 0, live.stdout + live.stderr
     assert live.record.modes == ["SB", "SR", "FS"]
     assert [each["state"] for each in live.record.of("link")] == ["up", "up"]
+    assert_it_replays(live, tmp_path / "replay")
     said = "".join(path.read_text() for path in live.out.iterdir()) + live.stdout + live.stderr
     assert Mosquitto.PASSWORD not in said
 
@@ -146,6 +156,7 @@ async def test_a_broker_that_is_killed_and_restarted_is_noticed_and_joined_again
     assert [each["state"] for each in live.record.of("link", device="dmi")] == ["up", "down", "up"]
     assert (live.record.last["mode"], live.record.modes[-1]) == ("SF", "SF")
     assert live.record.of("brake")[-1]["emergency"]
+    assert_it_replays(live, tmp_path / "replay")
 
 
 @pytest.mark.parametrize("key", ["bus", "link"])
