@@ -1,5 +1,6 @@
 """etcs-hil check"""
 
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from hil.errors import InputError
+from hil.record.guard import write_file
 
 if TYPE_CHECKING:
     from trackside.interlocking.table import ControlTable
@@ -48,13 +50,9 @@ def command(file: Path, svg: Path | None, as_table: bool) -> None:
 
 def write(path: Path, text: str, what: str, source: Path | None) -> None:
     """Never over the input."""
-    try:
-        if source and path.exists() and path.samefile(source):
-            raise InputError(f"{path} is the input; choose another name")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, "utf-8")
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}") from None
+    if source and os.path.exists(path) and path.samefile(source):  # noqa: PTH110 (it never raises)
+        raise InputError(f"{path} is the input; choose another name")
+    write_file(path, text)
     click.echo(f"{what}: {path}", err=True)
 
 

@@ -1,10 +1,12 @@
 """etcs-hil interface"""
 
+import os
 from pathlib import Path
 
 import click
 
 from hil.errors import InputError
+from hil.record.guard import write_file
 
 
 @click.group("interface")
@@ -27,17 +29,11 @@ def export(folder: Path, base_id: str | None) -> None:
         "etcs_hil.schema.json": schema_text(),
         "etcs_hil.h": header_text(base),
     }
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, text in files.items():
-            (folder / name).write_bytes(text.encode())
-            click.echo(folder / name)
-    except FileExistsError:
-        raise InputError(f"{folder} is a file, not a folder") from None
-    except OSError as error:
-        raise InputError(
-            f"{error.filename or folder} cannot be written: {error.strerror}"
-        ) from None
+    if os.path.isfile(folder):  # noqa: PTH113 (it never raises)
+        raise InputError(f"{folder} is a file, not a folder")
+    for name, text in files.items():
+        write_file(folder / name, text)
+        click.echo(folder / name)
 
 
 def _base_id(text: str | None) -> int:

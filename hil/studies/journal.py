@@ -8,6 +8,7 @@ import msgspec
 from msgspec import Raw, Struct
 
 from hil.errors import InputError
+from hil.record.guard import hold
 from hil.studies.workers import version
 
 JOURNAL = "journal.jsonl"
@@ -31,6 +32,7 @@ def fingerprint(*inputs: Any) -> str:
 
 class Journal:
     def __init__(self, folder: Path, study: str) -> None:
+        hold(folder)
         path, header = folder / JOURNAL, _Header(1, version(), study)
         self.results: dict[str, Raw] = {}
         data = path.read_bytes() if path.exists() else b""
