@@ -29,6 +29,7 @@ _HEADINGS = {
     "level": "level etcslevel mlevel",
     "speed": "speedkmh vkmh kmh truekmh",
 }
+_LIKE_MODE = re.compile(r"(?i)(.{0,20}[\W_])?mode([\W_].{0,20})?")
 _log = logging.getLogger(__name__)
 
 
@@ -59,7 +60,7 @@ def observations(path: Path, further: Collection[str] = ()) -> Iterator[tuple[st
     path = path / RECORD if path.is_dir() else path
     is_empty = True
     with opened(path) as lines:
-        is_record = lines.read(200).lstrip().startswith('{"')
+        is_record = lines.read(200).lstrip().startswith("{")
     with opened(path) as lines:
         for each in _of_record(lines, further) if is_record else _of_log(lines, further, path):
             is_empty = False
@@ -102,6 +103,9 @@ def _header(cells: list[str]) -> Columns | None:
     columns = columns_named(cells, _HEADINGS)
     if "from" in columns and (target := columns_named(cells, {"mode": TO})):
         columns |= target
+    like = [index for index, cell in enumerate(cells) if _LIKE_MODE.fullmatch(cell)]
+    if columns and "mode" not in columns and len(like) == 1 and like[0] not in columns.values():
+        columns["mode"] = like[0]
     return columns if "mode" in columns else None
 
 

@@ -10,11 +10,17 @@ from hil.safety.modes.table import Arc, Table
 from hil.scenario.sheet import Columns, Sheet
 from hil.scenario.text import opened
 
-FROM = "from frommode modefrom source sourcemode previousmode prevmode previous oldmode old before"
-TO = "to tomode modeto target targetmode newmode new nextmode next destination after"
+FROM = (
+    "from frommode modefrom source sourcemode previousmode prevmode previous prev oldmode modeold "
+    "old modebefore before"
+)
+TO = (
+    "to tomode modeto target targetmode newmode modenew new nextmode next destination modeafter "
+    "after"
+)
 CONDITION = (
-    "condition conditions cond cnd conditionid conditionno conditionnr conditionnumber "
-    "transitioncondition"
+    "condition conditions cond cnd conditionid conditionno conditionnr conditionnumber condid "
+    "condno transitioncondition bedingung"
 )
 _HEADINGS = {"from": FROM, "to": TO, "conditions": CONDITION, "priority": "priority prio"}
 _NEEDED = ("from", "to", "conditions")
