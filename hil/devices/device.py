@@ -36,7 +36,7 @@ class Device(Struct, frozen=True):
 
     def is_called(self, name: str | None) -> bool:
         """By its name or one of its roles. None calls every device."""
-        return name in (None, self.name, *self.roles)
+        return name is None or name.casefold() in (self.name.casefold(), *self.roles)
 
     @property
     def moves_the_train(self) -> bool:

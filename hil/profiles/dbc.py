@@ -21,6 +21,7 @@ from hil.profiles.foreign.direction import MOTION
 from hil.profiles.foreign.fields import Field, fields_of
 from hil.profiles.foreign.names import find, setting
 from hil.profiles.profile import LONGEST_SILENCE, Connected, Port, Profile, SettingsError
+from hil.scenario.text import find_file
 
 _CYCLES_OF_SILENCE = 3
 _CLASSIC_BYTES = 8
@@ -36,7 +37,7 @@ class DbcProfile(Profile):
             raise SettingsError("the dbc profile needs a CAN link")
         self._settings = settings
         with setting("file"):
-            path = port.folder / settings.file.replace("\\", "/")
+            path = find_file(port.folder, settings.file) or port.folder / settings.file
             self._file = DbcFile(path, settings.j1939)
         self._source_address = _source_address(settings)
         interface = interface_of(port.roles)

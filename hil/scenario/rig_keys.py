@@ -1,6 +1,5 @@
 """The KMACs that a rig gives for outside equipment. No error repeats one."""
 
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +12,7 @@ from etcs.euroradio.mac import KEY_BYTES
 from etcs.terms import etcs_identity
 from hil.errors import InputError
 from hil.scenario.binding import Binder, KeyPath
-from hil.scenario.text import parse_hex
+from hil.scenario.text import find_file, parse_hex
 from trackside.kmc import GivenKey
 from trackside.places import Country, Identity
 
@@ -28,7 +27,7 @@ class Key(Struct, frozen=True):
     rbc: Identity | None = None
 
 
-class _KeyFile(Struct, frozen=True):
+class KeyFile(Struct, frozen=True):
     format: Literal[1]
     keys: tuple[Key, ...]
 
@@ -47,11 +46,11 @@ def given_keys(
     binder: Binder, path: KeyPath, keys: tuple[Key, ...] | str, folder: Path
 ) -> tuple[GivenKey, ...]:
     if isinstance(keys, str):
-        file = folder / keys.replace("\\", "/")
-        if not os.path.isfile(file):  # noqa: PTH113 (it never raises)
+        file = find_file(folder, keys)
+        if not file or not file.is_file():
             binder.fail(path, "keys must be a list, or the name of a file that exists")
         binder, path = Binder(), ("keys",)
-        keys = binder.load(file, _KeyFile).keys
+        keys = binder.load(file, KeyFile).keys
     given: dict[tuple[int | None, int | None], GivenKey] = {}
     for index, key in enumerate(keys):
         try:
