@@ -74,7 +74,7 @@ class _Track(Struct, frozen=True):
     brake_inhibition: bool = False  # no special brakes are modelled, so it changes nothing
 
 
-class _File(Struct, frozen=True):
+class CaseFile(Struct, frozen=True):
     train: _Train
     brakes: _Brakes
     track: _Track
@@ -82,10 +82,13 @@ class _File(Struct, frozen=True):
     fixed_values: FixedValues = FixedValues()
 
 
+LENIENT = (CaseFile, FixedValues)
+
+
 class BrakingCase:
     def __init__(self, path: Path) -> None:
-        binder = Binder(lenient=[_File, FixedValues])
-        self._case = case = binder.load(path, _File)
+        binder = Binder(lenient=LENIENT)
+        self._case = case = binder.load(path, CaseFile)
         _check(binder, case)
         self._model = BrakingModel(_train_data(case), _national_values(case), case.fixed_values)
         given = case.track
@@ -154,7 +157,7 @@ class BrakingCase:
         return place
 
 
-def _check(binder: Binder, case: _File) -> None:
+def _check(binder: Binder, case: CaseFile) -> None:
     needed = ["brake_percentage_pct"]
     if case.train.model == "gamma":
         needed = [name for name in _Brakes.__struct_fields__ if name not in needed]
@@ -173,7 +176,7 @@ def _check(binder: Binder, case: _File) -> None:
         binder.fail(("train", "length_m"), f"the conversion model ends at {longest_m} m (3.13.3.2)")
 
 
-def _train_data(case: _File) -> TrainData:
+def _train_data(case: CaseFile) -> TrainData:
     train, brakes = case.train, case.brakes
     gamma = GammaBrakes(
         brakes.a_brake_emergency_kmh_mps2 or (),
@@ -195,7 +198,7 @@ def _train_data(case: _File) -> TrainData:
     )
 
 
-def _national_values(case: _File) -> NationalValues:
+def _national_values(case: CaseFile) -> NationalValues:
     given = case.national_values
     return NationalValues(
         q_nvsbtsmperm=given.q_nvsbtsmperm,
