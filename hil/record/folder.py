@@ -5,6 +5,7 @@ import re
 from itertools import count
 from pathlib import Path
 
+from hil.record.guard import hold
 from hil.record.outcome import Outcome
 
 RECORD, SUMMARY, REPORT = "record.jsonl", "summary.json", "report.html"
@@ -28,10 +29,11 @@ def named_after(name: str, parent: Path) -> Path:
 
 
 def prepare(wanted: Path | None, name: str, results: tuple[str, ...] = _RESULTS) -> Path:
-    """Results that are in the way move to a subfolder."""
+    """Results that are in the way move to a subfolder, unless they are still being written."""
     if wanted is None:
         return named_after(name, Path("runs"))
     wanted.mkdir(parents=True, exist_ok=True)
+    hold(wanted)
     if earlier := [path for each in results if (path := wanted / each).is_file()]:
         aside = _new_folder(wanted, "earlier")
         for path in earlier:

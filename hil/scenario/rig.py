@@ -26,7 +26,7 @@ _WAIT_S = 30.0
 _WITH_KEYS = {"rbc", "rtm", "onboard"}
 
 
-class _DeviceKeys(Struct, frozen=True):
+class DeviceKeys(Struct, frozen=True):
     roles: Annotated[tuple[Role, ...], Meta(min_length=1)] | Role
     link: str
     profile: str = "native"
@@ -38,10 +38,10 @@ class _DeviceKeys(Struct, frozen=True):
     zero_macs: bool = False
 
 
-class _RigFile(Struct, frozen=True):
+class RigFile(Struct, frozen=True):
     format: Literal[1]
     bus: str = "embedded"
-    devices: Annotated[tuple[_DeviceKeys, ...], Meta(max_length=64)] = ()
+    devices: Annotated[tuple[DeviceKeys, ...], Meta(max_length=64)] = ()
     wait_s: Annotated[float, Meta(gt=0, le=86_400)] = _WAIT_S
 
 
@@ -54,8 +54,8 @@ class Rig(Struct, frozen=True):
 @keys_hidden()
 def load_rig(path: Path, scenario: Scenario | None = None) -> Rig:
     """With a scenario, the devices are given to its trains."""
-    binder = Binder()
-    file = binder.load(path, _RigFile)
+    binder = Binder(ids=[train.id for train in scenario.trains] if scenario else ())
+    file = binder.load(path, RigFile)
     folder = path.resolve().parent
     devices: list[Device] = []
     for index, keys in enumerate(file.devices):
@@ -84,7 +84,7 @@ def _broker(url: str, folder: Path) -> Address:
 
 
 def _device(
-    binder: Binder, place: KeyPath, keys: _DeviceKeys, folder: Path, scenario: Scenario | None
+    binder: Binder, place: KeyPath, keys: DeviceKeys, folder: Path, scenario: Scenario | None
 ) -> Device:
     roles = (keys.roles,) if isinstance(keys.roles, str) else tuple(dict.fromkeys(keys.roles))
     trains = tuple(train.id for train in scenario.trains) if scenario else (keys.train or "T1",)
