@@ -114,5 +114,6 @@ def _spoilt(value: Any) -> object:
 
 
 def _flipped(data: bytes) -> bytes:
-    middle = len(data) // 2
+    """A bit in the middle of what it says: a telegram is mostly filler."""
+    middle = len(data[:-1].rstrip(b"\xff")) // 2
     return data[:middle] + bytes([data[middle] ^ 0x80]) + data[middle + 1 :]

@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from etcs.dmi import Display
-from etcs.signals import BrakeLines, Odometry
+from etcs.signals import AirGap, BrakeLines, Odometry
 from etcs.terms import Mode
 from hil.cli import main
 from hil.cli.init import MODELS
@@ -136,3 +136,5 @@ def test_wrong_values():
     assert wrong_signal(Odometry(7, 8.0, 0, 0, 4.0, 0, 0), ()) == Odometry(7, 4, 0, 0, 2, 0, 0)
     values = signal_value(Display, "Mode", "os"), signal_value(Display, "supervision.sbi_mps", "1")
     assert wrong_signal(Display(Mode.FS), values) == Display(Mode.OS)
+    telegram = bytes(4) + b"\xff" * 99
+    assert wrong_signal(AirGap(0, telegram), ()).bits == b"\0\0\x80\0" + telegram[4:]
