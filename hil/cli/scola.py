@@ -145,6 +145,7 @@ def paths(file: Path, scenario: str | None, level: int | None, as_json: bool) ->
 @click.option("--out", type=_PATH, metavar="FILE", help="An .svg file. Default: standard output.")
 def draw(file: Path, scenario: str | None, level: int | None, out: Path | None) -> None:
     """Draw a scenario as SVG."""
+    from hil.record.guard import write_file
     from hil.safety.scola import drawing
 
     if out and out.suffix.lower() != ".svg":
@@ -152,8 +153,7 @@ def draw(file: Path, scenario: str | None, level: int | None, out: Path | None) 
     svg = drawing.draw(*_only(_flows(file, scenario, level)))
     svg = svg.encode("ascii", "xmlcharrefreplace").decode()
     if out:
-        with _writing(out):
-            out.write_text(svg + "\n", encoding="ascii")
+        write_file(out, svg + "\n")
     click.echo(out or svg)
 
 

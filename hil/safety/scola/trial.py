@@ -14,7 +14,7 @@ from hil.record.entries import End, Ending
 from hil.record.expectations import Finding
 from hil.record.history import Moment
 from hil.record.outcome import Outcome
-from hil.record.writer import RecordWriter
+from hil.record.writer import RecordWriter, header_for
 from hil.runtime import wiring
 from hil.runtime.virtual import Scheduler
 from hil.safety.scola.bindings import Bindings, Hazard
@@ -87,7 +87,9 @@ class Trial(Outcome):
         with ExitStack() as stack:
             writer = None
             if record_path:
-                writer = stack.enter_context(RecordWriter(record_path, scenario, self.runtime))
+                # A replay cannot regenerate this run, because the header lacks the faults.
+                header = structs.replace(header_for(scenario, self.runtime), inputs="injected")
+                writer = stack.enter_context(RecordWriter(record_path, header))
 
             def record(entry: Entry) -> None:
                 self.add(entry)
