@@ -3,13 +3,12 @@
 import re
 import sys
 import time
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import click
-from rich import progress as bars
-from rich.console import Console
 
-from hil.record.outcome import Outcome
+if TYPE_CHECKING:
+    from hil.record.outcome import Outcome
 
 _PLAIN_EVERY_S = 5.0
 
@@ -23,6 +22,9 @@ class Progress:
         self._told: set[tuple[str, str]] = set()
         self._bar = None
         if sys.stderr.isatty():
+            from rich import progress as bars
+            from rich.console import Console
+
             self._bar = bars.Progress(
                 bars.BarColumn(bar_width=16),
                 bars.TextColumn("{task.description}", markup=False),
@@ -40,7 +42,7 @@ class Progress:
         if self._bar:
             self._bar.stop()
 
-    def show(self, t: float, outcome: Outcome) -> None:
+    def show(self, t: float, outcome: "Outcome") -> None:
         for device, reason in outcome.awaited.items():
             if (told := (device, re.sub(r"\d+", "", reason))) not in self._told:
                 self._told.add(told)
@@ -51,7 +53,7 @@ class Progress:
             self._printed_at = time.monotonic()
             click.echo(self._status(t, outcome), err=True)
 
-    def _status(self, t: float, outcome: Outcome) -> str:
+    def _status(self, t: float, outcome: "Outcome") -> str:
         name, history = next(iter(outcome.histories.items()))
         if (state := history.state) is None:
             return "starting"

@@ -14,10 +14,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from etcs.entries import BaliseEntry
-from etcs.terms import etcs_identity, split_identity
+from etcs.terms import etcs_identity
 from hil.record.entries import StateEntry
 from hil.record.history import History, Moment
 from hil.record.legs import Leg, legs
+from hil.record.wording import group_name
 from trackside.line import Line
 
 _STYLE = {
@@ -249,12 +250,6 @@ def _trackside(axes: Axes, history: History, line: Line, extent: tuple[float, fl
     labels = ["Balises", "Signals", *["Areas"] * bool(areas)]
     axes.set_ylim(-0.5, len(labels) - 0.5)
     _as_strip(axes, range(len(labels)), labels)
-
-
-def group_name(line: Line, identity: int) -> str:
-    """With its country, where that is not the line's."""
-    country, number = split_identity(identity)
-    return str(number) if country == line.country else f"{country}/{number}"
 
 
 def _as_strip(axes: Axes, heights: Sequence[float], labels: Sequence[str]) -> None:

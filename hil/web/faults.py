@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from etcs.terms import Level
-from hil.record.charts import group_name
-from hil.record.report import as_yaml
+from hil.record.wording import as_yaml, group_name
 from hil.scenario.model import ACTIONS, Scenario, named
 from hil.scenario.rig import Rig
 from hil.web.replay import as_given

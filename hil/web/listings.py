@@ -8,7 +8,7 @@ from typing import Any
 
 from etcs.entries import BaliseEntry, Entry, LoopEntry, RadioEntry
 from hil.errors import InputError
-from hil.record import interlocking, report
+from hil.record import interlocking, wording
 from hil.record.history import Moment
 from hil.record.messages import MessageReader
 from hil.web.requests import Listing
@@ -23,7 +23,7 @@ def _describe(entry: Entry) -> tuple[str, str]:
     if isinstance(entry, InterlockingEntry):
         kind = str(entry.__struct_config__.tag).removeprefix("interlocking_")
         return kind, f"{entry.id}: {interlocking.describe(entry)}"
-    return report.describe(entry)
+    return wording.describe(entry)
 
 
 class Listings:
@@ -75,11 +75,11 @@ class Listings:
             "text": message.title,
         }
 
-    def _decoded(self, index: int) -> report.Message:
+    def _decoded(self, index: int) -> wording.Message:
         entry, reader = self._timeline.messages.values[index], MessageReader()
 
-        def decode(entry: BaliseEntry | LoopEntry | RadioEntry) -> report.Message:
-            return report.decode_message(Moment(entry.t, 0), entry, self._line, reader)
+        def decode(entry: BaliseEntry | LoopEntry | RadioEntry) -> wording.Message:
+            return wording.decode_message(Moment(entry.t, 0), entry, self._line, reader)
 
         if version := self._timeline.versions.at(entry.t):
             decode(version)

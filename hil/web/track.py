@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from etcs.entries import Entry
 from etcs.signals import Cab
 from etcs.terms import modes
-from hil.record.charts import group_name
 from hil.record.entries import EventEntry, StateEntry
+from hil.record.wording import group_name
 from hil.scenario.model import Scenario
 from hil.web.timeline import Changes
 from hil.world.traffic.entries import WagonsEntry, WayEntry
