@@ -8,4 +8,5 @@ DISTANCE_PERCENT = 5.0
 
 def speed_tolerance(speed_mps: float) -> float:
     """2 km/h up to 30 km/h, then rising linearly to 12 km/h at 500 km/h."""
-    return from_kmh(2 + max(to_kmh(speed_mps) - 30, 0) * 10 / 470)
+    over_kmh = to_kmh(speed_mps) - 30
+    return from_kmh(2 + over_kmh * 10 / 470 if over_kmh > 0 else 2)

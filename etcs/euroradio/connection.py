@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 
-from etcs.euroradio.mac import BLOCK_BYTES, cbc_mac, session_key
+from etcs.euroradio.mac import BLOCK_BYTES, Mac, session_key
 from etcs.signals import Frame, Primitive
 from etcs.units import SECOND
 
@@ -157,7 +157,7 @@ class SafeConnection:
         self._called: int | None = None
         self._peer = 0
         self._peer_nonce = b""
-        self._session_key = b""
+        self._session_mac: Mac | None = None
 
     @property
     def is_open(self) -> bool:
@@ -218,14 +218,14 @@ class SafeConnection:
 
     def _on_au1(self, sapdu: bytes) -> list[Event]:
         kmac = self._meet_peer(sapdu, _ETY_ENGINE)
-        self._session_key = session_key(kmac, ra=self._nonce, rb=self._peer_nonce)
+        self._session_mac = Mac(session_key(kmac, ra=self._nonce, rb=self._peer_nonce))
         self._state = _State.WFAU3
         unsent = self._peer_nonce + self._peer.to_bytes(3)
         return [Transmit(self._signed(self._introduction(self._own_type, Pdu.AU2), unsent))]
 
     def _on_au2(self, sapdu: bytes) -> list[Event]:
         kmac = self._meet_peer(sapdu, _ETY_RBC, _ETY_INFILL_UNIT)
-        self._session_key = session_key(kmac, ra=self._peer_nonce, rb=self._nonce)
+        self._session_mac = Mac(session_key(kmac, ra=self._peer_nonce, rb=self._nonce))
         if not self._is_authentic(sapdu, self._nonce + self._identity.to_bytes(3)):
             raise _Refusal(Reason.WRONG_MAC_IN_AU2)
         self._state = _State.WFAR
@@ -284,7 +284,8 @@ class SafeConnection:
         if self._has_zero_macs:
             return bytes(BLOCK_BYTES)
         addressed = destination.to_bytes(3) + message
-        return cbc_mac(self._session_key, len(addressed).to_bytes(2) + addressed)
+        assert self._session_mac
+        return self._session_mac.of(len(addressed).to_bytes(2) + addressed)
 
     def _signed(self, sent: bytes, unsent: bytes = b"") -> bytes:
         """`unsent` is covered by the MAC, but the peer knows it already."""

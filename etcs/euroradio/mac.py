@@ -1,22 +1,36 @@
 """The CBC-MAC (6.2.2) and the derivation of session keys (6.2.3.2.3)."""
 
+import struct
+
 from cryptography.hazmat.decrepit.ciphers.algorithms import TripleDES
 from cryptography.hazmat.primitives.ciphers import Cipher, modes
 
 KEY_BYTES = 24
 BLOCK_BYTES = 8
-_ZERO_BLOCK = bytes(BLOCK_BYTES)
 
 
-def _encrypt(triple_key: bytes, chained_to: bytes, blocks: bytes) -> bytes:
-    return Cipher(TripleDES(triple_key), modes.CBC(chained_to)).encryptor().update(blocks)
+class Mac:
+    """Single DES with K1 over all blocks but the last, which gets triple DES.
+
+    Setting up a cipher takes longer than a message does, so the blocks are chained here.
+    """
+
+    def __init__(self, key: bytes) -> None:
+        self._single, self._triple = (
+            Cipher(TripleDES(each), modes.ECB()).encryptor() for each in (key[:8] * 3, key)
+        )
+
+    def of(self, message: bytes) -> bytes:
+        padded = message + bytes(-len(message) % BLOCK_BYTES)
+        *blocks, last = struct.unpack(f">{len(padded) // BLOCK_BYTES}Q", padded)
+        chain = 0
+        for block in blocks:
+            chain = int.from_bytes(self._single.update((chain ^ block).to_bytes(BLOCK_BYTES)))
+        return self._triple.update((chain ^ last).to_bytes(BLOCK_BYTES))
 
 
 def cbc_mac(key: bytes, message: bytes) -> bytes:
-    """Single DES with K1 over all blocks but the last, which gets triple DES."""
-    padded = message + bytes(-len(message) % BLOCK_BYTES)
-    chain = _encrypt(key[:8] * 3, _ZERO_BLOCK, padded[:-BLOCK_BYTES])
-    return _encrypt(key, chain[-BLOCK_BYTES:] or _ZERO_BLOCK, padded[-BLOCK_BYTES:])
+    return Mac(key).of(message)
 
 
 def session_key(kmac: bytes, ra: bytes, rb: bytes) -> bytes:

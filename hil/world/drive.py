@@ -41,10 +41,10 @@ class _Actuator:
     def mean_level(self, start: int, end: int) -> float:
         while self._coming and self._coming[0][0] < end:
             self._demand = self._coming.popleft()[1]
-        before, gap = self._level, self._demand - self._level
-        if not gap:
+        before = self._level
+        if before == self._demand:
             return before
-        elapsed = (end - start) / SECOND
+        gap, elapsed = self._demand - before, (end - start) / SECOND
         self._level += (
             min(gap, self._rise * elapsed) if gap > 0 else max(gap, -self._fall * elapsed)
         )
@@ -55,6 +55,8 @@ class Drive:
     def __init__(self, train: Train, lever: float) -> None:
         self.performance = performance = nominal_performance(train)
         top_speed = from_kmh(train.max_kmh)
+        self._service_at_rest = performance.service.at(0)
+        self._asked: tuple[float, BrakeLines] | None = None
         self._start_acceleration = train.acceleration_mps2
         surplus = _SURPLUS_AT_TOP_SPEED * train.acceleration_mps2
         self._power = (surplus + resistance(top_speed)) * top_speed
@@ -68,22 +70,27 @@ class Drive:
 
     def control(self, now: int, lever: float, lines: BrakeLines) -> None:
         """`lever` runs from -1, full service brake, to 1. Any brake line cuts the traction."""
+        if (lever, lines) == self._asked:
+            return
+        self._asked = lever, lines
         is_cut = lines.service or lines.emergency or lines.traction_cut_off
         braking = max(-lever, 0)
         self._traction.demand(now, 0 if is_cut else max(lever, 0))
-        self._dynamic.demand(
-            now, min(braking * self.performance.service.at(0) / _DYNAMIC_BRAKE_MPS2, 1)
-        )
+        self._dynamic.demand(now, min(braking * self._service_at_rest / _DYNAMIC_BRAKE_MPS2, 1))
         self._service.demand(now, 1 if lines.service else braking)
         self._emergency.demand(now, lines.emergency)
 
     def forces(self, start: int, end: int, speed: float) -> tuple[float, float]:
         """The mean traction and braking over an interval, as accelerations."""
-        service = self.performance.service.at(speed)
-        dynamic = _DYNAMIC_BRAKE_MPS2 * service / self.performance.service.at(0)
-        braking = max(
-            self._dynamic.mean_level(start, end) * dynamic,
-            self._service.mean_level(start, end) * service,
-            self._emergency.mean_level(start, end) * self.performance.emergency.at(speed),
-        )
-        return self._traction.mean_level(start, end) * self.full_traction(speed), braking
+        traction = braking = 0.0
+        by_dynamic = self._dynamic.mean_level(start, end)
+        by_service = self._service.mean_level(start, end)
+        if by_dynamic or by_service:
+            service = self.performance.service.at(speed)
+            dynamic = _DYNAMIC_BRAKE_MPS2 * service / self._service_at_rest
+            braking = max(by_dynamic * dynamic, by_service * service)
+        if level := self._emergency.mean_level(start, end):
+            braking = max(braking, level * self.performance.emergency.at(speed))
+        if level := self._traction.mean_level(start, end):
+            traction = level * self.full_traction(speed)
+        return traction, braking

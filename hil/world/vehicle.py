@@ -48,14 +48,14 @@ class TrueMotion(Signal, frozen=True):
 
 class _Heights:
     def __init__(self, line: Line) -> None:
-        self._slopes = slopes = line.gradient_steps()
+        slopes = line.gradient_steps()
         rises = ((end - start) * permille / 1000 for start, end, permille in slopes.spans())
         self._heights = [0.0, *accumulate(rises)]
+        self._starts, self._permilles = slopes.starts, slopes.values
 
     def at(self, place_m: float) -> float:
-        step = max(bisect_right(self._slopes.starts, place_m) - 1, 0)
-        beyond_m = place_m - self._slopes.starts[step]
-        return self._heights[step] + beyond_m * self._slopes.values[step] / 1000
+        step = bisect_right(self._starts, place_m, 1) - 1
+        return self._heights[step] + (place_m - self._starts[step]) * self._permilles[step] / 1000
 
 
 class Vehicle(Component):

@@ -43,6 +43,8 @@ class Control:
     def publish(self, now: int) -> None:
         """Draw the consequences of what has changed, for the holds and for the interlocking."""
         territory = self._territory
+        if not (self._detected or territory.holdings.changed):
+            return
         sections, self._detected = self._detected, set()
         territory.detection.free(sections)
         changed, territory.holdings.changed = territory.holdings.changed, {}

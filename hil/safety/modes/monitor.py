@@ -3,16 +3,19 @@
 from collections import Counter
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from etcs.entries import Entry, ModeEntry
 from etcs.terms import Level, Mode
-from hil.record.entries import StateEntry
+from hil.record.entries import RECORDED_LEVELS, StateEntry
 from hil.safety.modes.table import Table, counted, listed
 
 _MOST_LISTED = 1000
 _TOLD_WITHIN_S = 1.0  # live, a state can overtake the line that tells of its mode
+_LEVELS = {recorded: level for level, recorded in RECORDED_LEVELS.items()}
 
 
-class Observation(NamedTuple):
+class Observation(Struct, frozen=True):
     """A line of a record or a row of a log: a change of mode, or just the mode at that moment."""
 
     mode: str
@@ -35,9 +38,8 @@ class Observation(NamedTuple):
 
 def observed(entry: Entry) -> Observation | None:
     if isinstance(entry, StateEntry):
-        level = None if entry.level is None else Level(str(entry.level))
-        shown = (level, entry.true_kmh, entry.acknowledgement)
-        return Observation(entry.mode, None, (), entry.t, None, True, *shown)
+        level, kmh, asked = _LEVELS[entry.level], entry.true_kmh, entry.acknowledgement
+        return Observation(entry.mode, None, (), entry.t, None, True, level, kmh, asked)
     if isinstance(entry, ModeEntry):
         return Observation(entry.to, entry.previous, (entry.condition,), entry.t)
     return None

@@ -1,7 +1,8 @@
 """The driver's hand on the lever."""
 
 import math
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from etcs.dmi import Supervision
 from etcs.signals import BrakeLines
@@ -17,7 +18,7 @@ _STOP_SHORT_M = 4.0
 _NO_LINES = BrakeLines()
 
 
-class Aim(NamedTuple):
+class Aim(Struct, frozen=True):
     """What the driver drives by. The lowest limit wins."""
 
     shown: Supervision | None = None

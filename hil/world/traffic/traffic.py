@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from etcs.component import CYCLE, LineComponent, Routed, Tick
 from etcs.entries import NoteEntry, seconds
@@ -46,6 +47,7 @@ class Traffic(LineComponent):
         self._monitored = [t.id for t in trains if t.integrity_monitor and has_level_3]
         self._trains = {train.id: [self._body(train)] for train in trains}  # then its wagons
         self._detected: dict[str, object] = {}
+        self._clear_of_borders: dict[str, tuple[float, float]] = {}  # of a plain line's blocks
         self._sightings: dict[str, float | None] = dict.fromkeys(self._trains)
         self._colliding: set[frozenset[Body]] = set()
         self._told: dict[Body, tuple[float, float]] = {}
@@ -111,8 +113,13 @@ class Traffic(LineComponent):
     def _on_motion(self, now: int, train: str, motion: TrueMotion) -> None:
         bodies = self._trains[train]
         bodies[0].move(motion)
-        for number in range(1, len(bodies)):
-            bodies[number].roll(motion.at_us, bodies[number - 1])
+        if len(bodies) > 1:
+            for ahead, wagons in pairwise(bodies):
+                wagons.roll(motion.at_us, ahead)
+        elif (clear := self._clear_of_borders.get(train)) and (
+            clear[0] < bodies[0].high_m < clear[1]
+        ):
+            return
         self._detect(now, train)
 
     def _on_parting(self, now: int, train: str, parting: Parting) -> None:
@@ -138,6 +145,9 @@ class Traffic(LineComponent):
         bodies = self._trains[train]
         if self._points is None:
             blocks = {b for body in bodies for b in self._blocks.under(body.high_m, body.length_m)}
+            self._clear_of_borders[train] = self._blocks.same_between(
+                bodies[0].high_m, bodies[0].length_m
+            )
             if blocks != self._detected.get(train):
                 self._detected[train] = blocks
                 self.emit(Routed(train, BlockOccupancy(tuple(sorted(blocks)))))
