@@ -1,5 +1,6 @@
 """A line, as its engineering data. docs/line.md explains each key."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterable
 from enum import StrEnum
@@ -272,6 +273,7 @@ class Blocks:
         # Of two signals at one place, each comes first for the trains that it faces.
         self.signals = sorted(line.signals, key=lambda each: (each.at_m, -each.direction.sign))
         self._borders = [signal.at_m for signal in self.signals]
+        self._ends = [-math.inf, *self._borders, math.inf]
 
     def at(self, place_m: float) -> int:
         return bisect_right(self._borders, place_m)
@@ -279,3 +281,12 @@ class Blocks:
     def under(self, front_m: float, length_m: float) -> tuple[int, ...]:
         """A front end that stands just at a signal has not passed it."""
         return tuple(range(self.at(front_m - length_m), self.at(front_m - 1e-6) + 1))
+
+    def same_between(self, front_m: float, length_m: float) -> tuple[float, float]:
+        """The places of the front end between which `under` surely gives the same."""
+        ends = self._ends
+        front, rear = self.at(front_m - 1e-6), self.at(front_m - length_m)
+        return (
+            max(ends[front], ends[rear] + length_m) + 0.01,
+            min(ends[front + 1], ends[rear + 1] + length_m) - 0.01,
+        )

@@ -99,7 +99,8 @@ class History:
     def _add_state(self, state: StateEntry) -> None:
         """Thinned out evenly. The newest always stands last, so that charts reach the end."""
         self.state, self.moment = state, Moment(state.t, state.true_m)
-        self.top_kmh = max(self.top_kmh, state.true_kmh)
+        if state.true_kmh > self.top_kmh:
+            self.top_kmh = state.true_kmh
         states = self.states
         if len(states) > 1 and states[-1].t - states[-2].t < self._spacing_s:
             states[-1] = state

@@ -21,11 +21,12 @@ class PositionMonitor:
     def add(self, state: StateEntry) -> None:
         if state.estimated_m is None or state.min_safe_m is None or state.max_safe_m is None:
             return
-        error_m = abs(state.estimated_m - state.true_m)
-        self._largest_error_m = max(self._largest_error_m or 0.0, error_m)
-        low, high = state.min_safe_m, state.max_safe_m
-        outside_m = max(min(low, high) - state.true_m, state.true_m - max(low, high))
-        if outside_m > 0:
+        true_m, low, high = state.true_m, state.min_safe_m, state.max_safe_m
+        error_m = abs(state.estimated_m - true_m)
+        if self._largest_error_m is None or error_m > self._largest_error_m:
+            self._largest_error_m = error_m
+        if not (low <= true_m <= high or high <= true_m <= low):
+            outside_m = min(abs(low - true_m), abs(high - true_m))
             self.first_breach = self.first_breach or Moment(state.t, state.true_m)
             self._worst_m = max(self._worst_m, outside_m)
 
@@ -68,7 +69,8 @@ class SvlMonitor:
         if self._svl_m is None or not self._is_guaranteed:
             return
         room_m = self._facing * (self._svl_m - state.true_m)
-        self._closest_m = room_m if self._closest_m is None else min(self._closest_m, room_m)
+        if self._closest_m is None or room_m < self._closest_m:
+            self._closest_m = room_m
         if room_m < 0 and not self._breach:
             self._breach = f"it passed the SvL at {Moment(state.t, state.true_m)}"
 

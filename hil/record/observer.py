@@ -1,9 +1,12 @@
 """Sets what the kernel believes beside the truth of the same moment, once a cycle."""
 
 from collections import deque
+from functools import lru_cache
+from types import SimpleNamespace
+from typing import Any
 
 from etcs.component import Component
-from etcs.dmi import Display
+from etcs.dmi import Display, Supervision
 from etcs.entries import seconds
 from etcs.signals import Cab, DeskSwitches, KernelPosition, TrackConditionOrder
 from etcs.terms import Mode
@@ -15,17 +18,21 @@ from hil.world.train import Train
 from hil.world.vehicle import TrueMotion
 from trackside.line import Line
 
+_FRONTS = {True: Cab.A, False: Cab.B}  # by whether it faces cab A
+_UNSUPERVISED: Any = SimpleNamespace(**dict.fromkeys(Supervision.__struct_fields__))
+
 
 def _kmh(mps: float) -> float:
     return round(mps * 3600) / 1000
 
 
-def _optional_kmh(mps: float | None) -> float | None:
-    return None if mps is None else _kmh(mps)
+def _on_line(origin_m: float, facing: int, distance_m: float | None) -> float | None:
+    return None if distance_m is None else round((origin_m + facing * distance_m) * 1000) / 1000
 
 
-def _tenths(value: float | None) -> float | None:
-    return None if value is None else round(value, 1)
+@lru_cache(maxsize=64)  # most of the time they stay as they are
+def _limits_kmh(*limits_mps: float | None) -> tuple[float | None, ...]:
+    return tuple([None if mps is None else _kmh(mps) for mps in limits_mps])
 
 
 class Observer(Component):
@@ -60,24 +67,33 @@ class Observer(Component):
         self._display = display
 
     def _on_position(self, now: int, believed: KernelPosition) -> None:
-        display, shown = self._display, self._display.supervision
+        display, shown = self._display, self._display.supervision or _UNSUPERVISED
         for truth in self._truths:
             if truth.at_us <= believed.at_us:
                 break
         true_m = truth.front_m + truth.speed_mps * (believed.at_us - truth.at_us) / SECOND
-        if believed.lrbg is None:
-            group, front = None, self._last_cab
-        else:
-            group, front = self._groups.get(believed.lrbg), Cab.A if believed.faces_cab_a else Cab.B
+        group, front = None, self._last_cab
+        if believed.lrbg is not None:
+            group, front = self._groups.get(believed.lrbg), _FRONTS[believed.faces_cab_a]
         facing = 1
         if front is Cab.B:
             facing, true_m = -1, true_m - self._train.length_m
-
-        def on_line(distance_m: float | None) -> float | None:
-            if group is None or distance_m is None:
-                return None
-            return round((group.at_m + facing * distance_m) * 1000) / 1000
-
+        estimated_m = min_safe_m = max_safe_m = eoa_m = svl_m = None
+        if group:
+            origin_m = group.at_m
+            estimated_m = _on_line(origin_m, facing, believed.estimated_m)
+            min_safe_m = _on_line(origin_m, facing, believed.min_safe_m)
+            max_safe_m = _on_line(origin_m, facing, believed.max_safe_m)
+            eoa_m = _on_line(origin_m, facing, believed.eoa_m)
+            svl_m = _on_line(origin_m, facing, believed.svl_m)
+        permitted, warning, sbi, ebi, target, release = _limits_kmh(
+            shown.permitted_mps,
+            shown.warning_mps,
+            shown.sbi_mps,
+            shown.ebi_mps,
+            shown.target_mps,
+            shown.release_mps,
+        )
         entry = StateEntry(
             seconds(now),
             self._train.id,
@@ -85,21 +101,21 @@ class Observer(Component):
             RECORDED_LEVELS[display.level],
             round(true_m * 1000) / 1000,
             _kmh(abs(truth.speed_mps)),
-            on_line(believed.estimated_m),
-            on_line(believed.min_safe_m),
-            on_line(believed.max_safe_m),
-            _kmh(shown.permitted_mps) if shown else None,
+            estimated_m,
+            min_safe_m,
+            max_safe_m,
+            permitted,
             _kmh(display.speed_mps),
-            shown.monitoring if shown else None,
-            shown.status if shown else None,
-            _kmh(shown.warning_mps) if shown else None,
-            _kmh(shown.sbi_mps) if shown else None,
-            _kmh(shown.ebi_mps) if shown else None,
-            _optional_kmh(shown.target_mps) if shown else None,
-            _tenths(shown.target_distance_m) if shown else None,
-            _optional_kmh(shown.release_mps) if shown else None,
-            on_line(believed.eoa_m),
-            on_line(believed.svl_m),
+            shown.monitoring,
+            shown.status,
+            warning,
+            sbi,
+            ebi,
+            target,
+            shown.target_distance_m and round(shown.target_distance_m, 1),
+            release,
+            eoa_m,
+            svl_m,
             believed.has_fixed_release_speed,
             display.acknowledgement,
             front,
@@ -107,15 +123,15 @@ class Observer(Component):
             RECORDED_LEVELS[display.announced_level],
             display.override_active,
             display.reversing_permitted,
-            _tenths(display.reversing_distance_m),
+            display.reversing_distance_m and round(display.reversing_distance_m, 1),
             display.track_conditions,
             display.level_crossing_unprotected,
             display.slippery_rail,
-            _optional_kmh(display.lssma_mps),
-            _tenths(display.geographical_position_m),
-            _tenths(shown.time_to_indication_s) if shown else None,
-            _tenths(display.tunnel_stopping_distance_m),
-            _tenths(shown.indication_distance_m) if shown else None,
+            display.lssma_mps and _kmh(display.lssma_mps),
+            display.geographical_position_m and round(display.geographical_position_m, 1),
+            shown.time_to_indication_s and round(shown.time_to_indication_s, 1),
+            display.tunnel_stopping_distance_m and round(display.tunnel_stopping_distance_m, 1),
+            shown.indication_distance_m and round(shown.indication_distance_m, 1),
         )
         if self._conditions.current:
             self._conditions.expire(now)

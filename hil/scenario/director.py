@@ -1,5 +1,6 @@
 """Sets off a scenario's events for one train."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from contextlib import suppress
 from heapq import heappop, heappush
@@ -102,20 +103,22 @@ class Director(Component):
             self._cab = switches.cab
 
     def _on_motion(self, now: int, motion: TrueMotion) -> None:
-        """The front end reaches a place when it starts there, arrives there or passes it."""
         last, self._last = self._last, motion
-        front_m = self._train.front_m(motion.front_m, self._cab)
-        if last is None:
-            reached = [place_m for place_m in self._places if place_m == front_m]
-        else:
-            before_m = self._train.front_m(last.front_m, self._cab)
-            reached = [
-                m for m in self._places if before_m < m <= front_m or front_m <= m < before_m
-            ]
-        for place_m in reached:
+        for place_m in self._reached(last, motion) if self._places else ():
             self._happen(now, ("at_m", place_m))
         if last and last.speed_mps and not motion.speed_mps:
             self._happen(now, ("on_standstill", True))
+
+    def _reached(self, last: TrueMotion | None, motion: TrueMotion) -> list[float]:
+        """The front end reaches a place when it starts there, arrives there or passes it."""
+        places, offset_m = self._places, self._train.front_m(0.0, self._cab)
+        front_m = motion.front_m + offset_m
+        if last is None:
+            return [place_m for place_m in places if place_m == front_m]
+        before_m = last.front_m + offset_m
+        if before_m <= front_m:
+            return places[bisect_right(places, before_m) : bisect_right(places, front_m)]
+        return places[bisect_left(places, front_m) : bisect_left(places, before_m)]
 
     def _happen(self, now: int, happening: _Happening) -> None:
         self._counts[happening] += 1

@@ -49,6 +49,8 @@ class Antenna(Component):
     def _on_motion(self, now: int, motion: TrueMotion) -> None:
         last, self._last = self._last, motion
         before, self._next = self._next, bisect_right(self._places, motion.front_m - self._offset_m)
+        if before == self._next:
+            return
         passed = range(before, self._next) or range(before - 1, self._next - 1, -1)
         for number in passed:
             run_m = motion.front_m - last.front_m

@@ -85,36 +85,36 @@ def _turn_round(ob: OnBoard) -> None:
     geography.turn_round(ob)
 
 
-_BEFORE_THE_MODE = (
-    _watch_odometry,
-    _watch_antenna,
-    balises.supervise,
-    routing.release_buffers,
-    national.supervise,
-    sessions.supervise,
-    infill_devices.supervise,
-    contact.supervise,
-    authority_timers.supervise,
-    brakes.supervise,
-    protection.supervise,
-    mission.supervise,
-    train_data.supervise,
-    mode_profile.supervise,
-    shunting.supervise,
-    override.supervise,
-    reversing.supervise,
-    level_crossings.supervise,
-    orders.supervise_track_ahead_free,
-    trip.supervise,
-)
-_AFTER_THE_MODE = (
-    override.end_if_used_up,
-    orders.tell_of_default_information,
-    speed_supervision.supervise,
-    texts.supervise,
-    track_conditions.supervise,
-    geography.supervise,
-)
+def _before_the_mode(ob: OnBoard) -> None:
+    _watch_odometry(ob)
+    _watch_antenna(ob)
+    balises.supervise(ob)
+    routing.release_buffers(ob)
+    national.supervise(ob)
+    sessions.supervise(ob)
+    infill_devices.supervise(ob)
+    contact.supervise(ob)
+    authority_timers.supervise(ob)
+    brakes.supervise(ob)
+    protection.supervise(ob)
+    mission.supervise(ob)
+    train_data.supervise(ob)
+    mode_profile.supervise(ob)
+    shunting.supervise(ob)
+    override.supervise(ob)
+    reversing.supervise(ob)
+    level_crossings.supervise(ob)
+    orders.supervise_track_ahead_free(ob)
+    trip.supervise(ob)
+
+
+def _after_the_mode(ob: OnBoard) -> None:
+    override.end_if_used_up(ob)
+    orders.tell_of_default_information(ob)
+    speed_supervision.supervise(ob)
+    texts.supervise(ob)
+    track_conditions.supervise(ob)
+    geography.supervise(ob)
 
 
 class Kernel(Component):
@@ -184,13 +184,12 @@ class Kernel(Component):
 
     def _finish(self) -> None:
         ob = self._ob
-        if ob.mode is Mode.NP:
+        if ob.mode not in outputs.OUT_OF_SERVICE:
+            _before_the_mode(ob)
+        elif ob.mode is Mode.NP:
             mission.watch_cold_movement(ob)
-        for supervise in _BEFORE_THE_MODE if ob.mode not in outputs.OUT_OF_SERVICE else ():
-            supervise(ob)
         switching.switch(ob)
-        for supervise in _AFTER_THE_MODE:
-            supervise(ob)
+        _after_the_mode(ob)
         command, now = brakes.command(ob), ob.clock.now
         if command != self._command or now >= self._commanded_at + _COMMAND_REPEAT:
             self._command, self._commanded_at = command, now
