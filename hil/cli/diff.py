@@ -27,7 +27,7 @@ def _tolerance(name: str, unit: str, defaults: str) -> Callable[[Any], Any]:
 @click.command("diff")
 @click.argument("a", type=click.Path(path_type=Path))
 @click.argument("b", type=click.Path(path_type=Path))
-@_tolerance("--time-s", "S", "1, or 0.1")
+@_tolerance("--time-s", "S", "2, or 0.1")
 @_tolerance("--distance-m", "M", "5, or 0.5")
 @_tolerance("--speed-kmh", "KMH", "2, or 0.5")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")

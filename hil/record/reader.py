@@ -47,16 +47,21 @@ class Line(NamedTuple):
 class RecordReader:
     """Several passes may go on at once. What they find is known after a whole one."""
 
-    def __init__(self, file: BinaryIO, name: str) -> None:
-        """Raises InputError if it is no record, or of another format."""
+    def __init__(self, file: BinaryIO, name: str, *, may_be_excerpt: bool = False) -> None:
+        """Raises InputError if it is no record, or of another format. An excerpt has no header."""
         self.name = name
         self.header_text = file.readline(_LONGEST_HEADER).removeprefix(codecs.BOM_UTF8)
-        self.header = _header(self.header_text, name)
+        self._start, self._lines_before = file.tell(), 1
+        if may_be_excerpt and b'"header"' not in self.header_text:
+            self.header = Header(RECORD_FORMAT)
+            self._start, self._lines_before = self._start - len(self.header_text), 0
+        else:
+            self.header = _header(self.header_text, name)
         self.end: End | None = None
         self.last_s = 0.0
         self.damaged: set[int] = set()  # line numbers
         self.kinds: set[str] = set()  # that it holds
-        self._file, self._start = file, file.tell()
+        self._file = file
         self._next_record_at: int | None = None
 
     @cached_property
@@ -125,7 +130,7 @@ class RecordReader:
         return self._file.readline()
 
     def _texts(self) -> Iterator[tuple[int, int, bytes]]:
-        number, offset = 1, self._start
+        number, offset = self._lines_before, self._start
         while True:
             self._file.seek(offset)
             texts = self._file.readlines(_CHUNK)
@@ -162,7 +167,7 @@ def record_path(given: Path) -> Path:
 
 
 @contextmanager
-def open_record(given: Path) -> Iterator[RecordReader]:
+def open_record(given: Path, *, may_be_excerpt: bool = False) -> Iterator[RecordReader]:
     """Raises InputError."""
     with ExitStack() as stack:
         try:
@@ -170,7 +175,7 @@ def open_record(given: Path) -> Iterator[RecordReader]:
             file: BinaryIO = stack.enter_context(path.open("rb"))
             if not file.seekable() or _is_utf_16(file):
                 file = _copy(file, stack)
-            reader = RecordReader(file, str(path))
+            reader = RecordReader(file, str(path), may_be_excerpt=may_be_excerpt)
         except OSError as error:
             cause = f"it cannot be read: {error.strerror}"
             raise InputError(f"{error.filename or given}: {cause}") from None

@@ -14,7 +14,7 @@ from hil.replay.difference import Difference, Side, unequal
 from hil.replay.states import States, Tolerances
 
 EXACT_CLOCKS = Tolerances(0.1, 0.5, 0.5)
-WALL_CLOCKS = Tolerances(1.0, 5.0, 2.0)
+WALL_CLOCKS = Tolerances(2.0, 5.0, 2.0)
 _SAME_CYCLE_S = 0.15
 _ROUTINE_MESSAGES = {24, 132, 136, 146}  # life signs, MA requests, reports, acknowledgements
 

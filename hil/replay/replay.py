@@ -22,7 +22,9 @@ class Replayed(NamedTuple):
 def check_replayable(record: RecordReader) -> None:
     """Raises InputError."""
     header, trains = record.header, {train.id for train in record.scenario.trains}
-    if header.runtime != "virtual" and header.inputs != "recorded":
+    if header.inputs == "injected":
+        cause = "failures were injected into its run, and the record does not hold them"
+    elif header.runtime != "virtual" and header.inputs != "recorded":
         cause = "it is of a live run from before the kernel's inputs were recorded"
     elif trains <= _with_outside_kernels(record):
         cause = "its kernel was a device, whose inputs and timers the bench cannot see"

@@ -15,6 +15,7 @@ _TOLD_AS_HAPPENINGS = ("t", "train", "mode", "level")
 _KEYS = tuple(key for key in StateEntry.__struct_fields__ if key not in _TOLD_AS_HAPPENINGS)
 _values = attrgetter(*_KEYS)
 _NO_STATE = ""
+_OF_THE_LINE = ("eoa_m", "svl_m")  # the other distances move with the train
 
 
 class Tolerances(NamedTuple):
@@ -28,12 +29,18 @@ class Tolerances(NamedTuple):
 
 
 class States:
-    """Each value must be one that the other run has, or passes through, at about that time."""
+    """Each value must be one that the other run has, or passes through, at about that time.
+
+    A train that is a little early stops further on after an event at a set time, so the lead
+    that it had while moving stays allowed.
+    """
 
     def __init__(self, within: Tolerances) -> None:
         self.difference: Difference | None = None
         self._time_s = within.time_s
         self._margins = [within.of(key) + 1e-9 for key in _KEYS]
+        self._moves = [key.endswith("_m") and key not in _OF_THE_LINE for key in _KEYS]
+        self._lead_m = 0.0  # the most that one run's train was ahead only by being earlier
         self._recent: tuple[deque[StateEntry], deque[StateEntry]] = deque(), deque()
         self._unchecked: deque[tuple[int, StateEntry]] = deque()
         self._since: list[dict[str, Difference]] = [{}, {}]  # for each run, by key
@@ -63,6 +70,8 @@ class States:
             others.popleft()
         around = [each for each in others if each.t <= state.t + self._time_s + 1e-9]
         nearest = min(around, key=lambda each: abs(each.t - state.t), default=None)
+        if nearest and _is_among(state.true_m, [each.true_m for each in around], 0):
+            self._lead_m = max(self._lead_m, abs(state.true_m - nearest.true_m))
         before, self._since[run] = self._since[run], {}
         for key in self._unmatched(state, nearest, around) if nearest else [_NO_STATE]:
             since = before.get(key) or _difference(run, key, state, nearest)
@@ -76,9 +85,11 @@ class States:
         own, theirs = _values(state), _values(nearest)
         if own == theirs:
             return []
+        pairs = zip(self._margins, self._moves, strict=True)
+        margins = (margin + moves * self._lead_m for margin, moves in pairs)
         return [
             key
-            for key, margin, value, other in zip(_KEYS, self._margins, own, theirs, strict=True)
+            for key, margin, value, other in zip(_KEYS, margins, own, theirs, strict=True)
             if not _is_among(value, [other], margin)
             and not _is_among(value, [getattr(each, key) for each in around], margin)
         ]

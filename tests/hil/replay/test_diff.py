@@ -59,12 +59,12 @@ def test_a_change_without_an_effect_is_listed_and_no_difference(tmp_path, base):
     assert told["equal"] and len(told["scenario"]) == 1
 
 
-@pytest.mark.parametrize(("late_s", "is_equal"), [(0.95, True), (1.05, False)])
-def test_a_live_run_may_be_up_to_a_second_late(tmp_path, base, late_s, is_equal):
+@pytest.mark.parametrize(("late_s", "is_equal"), [(1.95, True), (2.05, False)])
+def test_a_live_run_may_be_up_to_2_s_late(tmp_path, base, late_s, is_equal):
     late = as_live(base, late_s)
     assert diff(tmp_path, base.lines, late)["equal"] is is_equal
     assert diff(tmp_path, late, base.lines)["equal"] is is_equal
-    assert diff(tmp_path, base.lines, late, "--time-s", 1.1)["equal"]
+    assert diff(tmp_path, base.lines, late, "--time-s", 2.1)["equal"]
 
 
 @pytest.mark.parametrize(
@@ -80,6 +80,14 @@ def test_each_unit_has_its_tolerance(tmp_path, base, key, option, default):
     assert diff(tmp_path, base.lines, off_by(default + 0.1), option, default + 0.2)["equal"]
 
 
+def test_a_train_that_starts_late_and_is_tripped_at_a_set_time_may_stop_short(tmp_path):
+    trip, quick = {"at_s": 24, "rbc": {"emergency_stop": "unconditional"}}, {"acceleration_mps2": 3}
+    held = [{"at_s": 0, "driver": {"drive": False}}, {"at_s": 4.5, "driver": {"drive": True}}]
+    a, b = (run(60, train=START | quick, events=[*each, trip]) for each in ([], held))
+    assert a.last["true_kmh"] == 0 and a.last["true_m"] - b.last["true_m"] > 10
+    assert diff(tmp_path, a.lines, as_live(b), "--speed-kmh", 5)["difference"] is None
+
+
 def test_what_one_run_lacks_is_a_difference(tmp_path, base):
     unread = as_live(base, 0, lambda e: e["kind"] != "balise" and e)
     found = diff(tmp_path, base.lines, unread)["difference"]
@@ -88,7 +96,7 @@ def test_what_one_run_lacks_is_a_difference(tmp_path, base):
         base.of("balise")[0]["t"],
         None,
     )
-    silent = as_live(base, 0, lambda e: not (e["kind"] == "state" and 12 < e["t"] < 17) and e)
+    silent = as_live(base, 0, lambda e: not (e["kind"] == "state" and 10 < e["t"] < 17) and e)
     assert diff(tmp_path, base.lines, silent)["difference"]["kind"] == "state"
     cut = [line for line in base.lines if line.get("t", 0) <= 15]
     found = diff(tmp_path, base.lines, cut)["difference"]

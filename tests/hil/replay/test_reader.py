@@ -58,6 +58,11 @@ def test_a_damaged_line_is_passed_over_with_a_warning_and_a_later_kind_without()
     assert reader.warnings == ["Line 6 and 2 more of the record cannot be read."]
 
 
+def test_an_excerpt_without_a_header_is_read_from_its_first_line_where_that_is_allowed():
+    reader = RecordReader(io.BytesIO(b"".join(LINES[1:4])), "r", may_be_excerpt=True)
+    assert [(line.number, line.text) for line in reader.lines()] == list(enumerate(LINES[1:4], 1))
+
+
 def test_a_second_record_in_the_file_is_left_out():
     reader, entries = read(DATA + DATA)
     assert len(entries) == len(LINES) - 2 and f"line {len(LINES) + 1}" in reader.warnings[0]

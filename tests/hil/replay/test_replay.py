@@ -119,6 +119,7 @@ def test_what_cannot_be_replayed_is_refused_with_the_reason(tmp_path, live):
     header, *rest = live.lines
     older = {key: value for key, value in header.items() if key not in ("inputs", "devices")}
     assert "before the kernel's inputs were recorded" in replay(tmp_path, [older, *rest]).stderr
+    assert "were injected" in replay(tmp_path, [header | {"inputs": "injected"}, *rest]).stderr
     evc = {"name": "evc", "roles": ["kernel"], "profile": "native", "zero_macs": False}
     both = replay(tmp_path, [header | {"devices": [evc | {"trains": ["T1", "T2"]}]}, *rest])
     assert both.exit_code == 2 and "its kernel was a device" in both.stderr
