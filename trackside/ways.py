@@ -45,7 +45,7 @@ def blocks_as_way(line: Line) -> Way:
 
 def level_3_sections(line: Line) -> set[str]:
     """Where the RBC keeps trains apart by their reports: all that lie wholly in level 3."""
-    if line.level_3 is None:
+    if all(area.level is not Level.L3 for area in (line.first_area, *line.levels)):
         return set()
 
     def levels(section: Section) -> set[Level]:

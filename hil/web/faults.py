@@ -9,6 +9,7 @@ from hil.scenario.model import ACTIONS, Scenario, named
 from hil.scenario.rig import Rig
 from hil.web.replay import as_given
 from trackside.interlocking.table import ControlTable
+from trackside.ways import level_3_sections
 
 Action = dict[str, Any]
 
@@ -120,7 +121,7 @@ def _rows(scenario: Scenario, rig: Rig | None, train: str) -> Iterator[Row]:
     for signal in signals:
         if line.level_at(signal.at_m) is Level.L1:
             yield Row("LEU", _buttons("leu", _LEU, signal=signal.id), signal.id, signal.at_m)
-    if line.level_3:
+    if level_3_sections(line):
         parting = {"Part the train": {"parting": {"length_m": max(vehicle.length_m / 2, 1)}}}
         yield Row("Integrity", _buttons("driver", _INTEGRITY) | parting)
     if has_radio:

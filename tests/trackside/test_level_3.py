@@ -130,12 +130,23 @@ def test_without_detection_a_train_runs_into_wagons_that_nobody_reported():
     assert record.state_at(hazard["t"] - 0.1)["true_m"] == pytest.approx(650, abs=6)
 
 
+def test_level_3_alone_is_moving_block_and_the_follower_stays_behind_a_silent_leader():
+    trains = [{"id": "leader", "start_m": 900}, {"id": "follower", "start_m": 330}]
+    groups = [{"id": 1, "at_m": 350}, {"id": 2, "at_m": 920}]
+    silence = {"at_s": 15, "radio": {"outage_s": 200}}
+    record = run(90, {"level": 3, "balise_groups": groups}, trains=trains, events=[silence])
+    last_front_m = next(s for s in record.of("state", train="leader") if s["t"] >= 15)["true_m"]
+    leader, follower = (record.of("state", train=each["id"])[-1] for each in trains)
+    assert (leader["true_m"] > 2000, follower["mode"], follower["true_kmh"]) == (True, "FS", 0)
+    assert 600 < follower["true_m"] < last_front_m - 200 - 50
+
+
 @pytest.mark.parametrize(
     ("keys", "start_m", "cause"),
     [
         ({"level_3": {}}, 3000, "level_3 needs level 3"),
         ({"level": 3, "level_3": {}}, 450, "T2 and T1 start on the same track"),
-        ({"level": 3}, 3000, "no signal separates T2 from T1"),
+        ({"level": 2}, 3000, "no signal separates T2 from T1"),
     ],
 )
 def test_what_level_3_cannot_do_is_refused(tmp_path, keys, start_m, cause):

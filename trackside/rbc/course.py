@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from trackside.layout.graph import sections_at
 from trackside.layout.model import Section
-from trackside.level_3 import MARGIN_M
+from trackside.level_3 import MARGIN_M, Level3
 from trackside.line import BaliseGroup, Line, LineSignal
 from trackside.places import Direction
 from trackside.rbc.holdings import Obstacle
@@ -94,8 +94,8 @@ class Course:
 
     def stop_before(self, obstacle: Obstacle, direction: Direction) -> tuple[float, float]:
         """The EOA, a margin short of it or where its virtual block begins, and that margin."""
-        settings, at_m = self.line.level_3, obstacle.along_m
-        if settings is None or obstacle.section.id not in self.territory.shared:
+        settings, at_m = self.line.level_3 or Level3(), obstacle.along_m
+        if obstacle.section.id not in self.territory.shared:
             return at_m - MARGIN_M, MARGIN_M
         if settings.blocks == "moving" or obstacle.is_oncoming:
             return at_m - settings.margin_m, settings.margin_m
