@@ -73,6 +73,13 @@ def test_distances_beyond_32_km_use_the_10_m_scale():
     assert (link["D_LINK"], link["Q_LOCACC"]) == (5965, 5 + 4)
 
 
+def test_linking_between_whole_metres_uses_the_10_cm_scale_and_keeps_the_accuracy():
+    groups = [{"id": 1, "at_m": 350}, {"id": 2, "at_m": 1500.44}]
+    linking = messages(run(20, {"balise_groups": groups}), 3)[0].packet(5)
+    (link,) = linking["links"]
+    assert (linking["Q_SCALE"], link["D_LINK"], link["Q_LOCACC"]) == (0, 11504, 5)
+
+
 @pytest.mark.clause("3.4.2")
 def test_single_balises_get_their_orientation_from_the_rbc():
     groups = [{"id": 1, "at_m": 350, "balises": 1}, {"id": 2, "at_m": 450, "balises": 1}]

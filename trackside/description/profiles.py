@@ -11,10 +11,12 @@ from etcs.language.layout import Values
 from etcs.language.quantities import KMH_PER_UNIT
 from etcs.steps import Span, Steps
 from etcs.terms import M_REACTION, Level
-from trackside.description.ruler import Ruler, down, measured, up
+from trackside.description.ruler import DECIMETRES, METRES, Ruler, down, measure, measured, up
 from trackside.description.view import View, Zones
 from trackside.features import CantDeficiency, CategorySpeed, SpeedStep, TrainCategory
 from trackside.line import BaliseGroup, Line
+
+_NEGLIGIBLE_M = 0.051  # what the finest Q_SCALE leaves
 
 T = TypeVar("T")
 
@@ -152,6 +154,8 @@ class Profiles:
         def link(ruler: Ruler, group: BaliseGroup, reference: Values) -> Values:
             distance = ruler.advance(view.place_of(group), round)
             rounding_m = abs(ruler.mark_m - view.place_of(group))
+            if rounding_m < _NEGLIGIBLE_M:
+                rounding_m = 0
             return {
                 "D_LINK": distance,
                 **reference,
@@ -164,7 +168,10 @@ class Profiles:
             pairs = zip(groups, group_references(view.line, groups, country), strict=True)
             return {"links": [link(ruler, *pair) for pair in pairs]}
 
-        return [measured(5, origin_m, fields)] if groups else []
+        distances_m = (view.place_of(group) - origin_m for group in groups)
+        is_whole = all(abs(each - round(each)) < _NEGLIGIBLE_M for each in distances_m)
+        finest = METRES if is_whole else DECIMETRES
+        return [Packet(5, measure(origin_m, fields, finest))] if groups else []
 
 
 def _increments(

@@ -1,4 +1,4 @@
-"""Distances in a packet: in metres when they all fit, and otherwise in tens of metres."""
+"""Distances in a packet: in the finest unit, of those that it may use, in which they all fit."""
 
 import math
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from etcs.language.variables import INFINITE_DISTANCE, METRES_PER_UNIT
 
 Rounding = Callable[[float], int]
 
+DECIMETRES, METRES, TENS_OF_METRES = range(3)  # Q_SCALE
 _LONGEST = INFINITE_DISTANCE - 2
 
 
@@ -49,9 +50,9 @@ class Ruler:
         return units
 
 
-def measure(origin_m: float, fields: Callable[[Ruler], Values]) -> Values:
+def measure(origin_m: float, fields: Callable[[Ruler], Values], finest: int = METRES) -> Values:
     """The fields with their Q_SCALE, and a Q_DIR that stands for the direction of travel."""
-    for scale in (1, 2):
+    for scale in range(finest, TENS_OF_METRES + 1):
         ruler = Ruler(origin_m, scale)
         values = {"Q_DIR": NOMINAL, "Q_SCALE": scale, **fields(ruler)}
         if not ruler.is_too_short:

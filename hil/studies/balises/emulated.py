@@ -35,7 +35,7 @@ def scenario_over(line: Line, study: BaliseStudy) -> Scenario:
     laid = [BaliseGroup(0, _START_M + 20)] + [
         BaliseGroup(
             number,
-            round(group.at_m + shift_m),  # linking widens Q_LOCACC for one between two metres
+            round(group.at_m + shift_m),  # over 3,276 m, linking has no finer scale
             balises=1,
             given_accuracy_m=group.given_accuracy_m,
             link_reaction=Reaction.NONE,
