@@ -11,6 +11,7 @@ from onboard.kernel import protection
 from onboard.kernel.dialogue import interaction, messages, planning, sounds, symbols
 from onboard.kernel.information import geography
 from onboard.kernel.procedures import levels, mode_profile, override, reversing
+from onboard.kernel.speed_supervision import current_plan
 from onboard.kernel.state import OnBoard
 from onboard.kernel.supervision.plan import CALCULATED
 
@@ -20,7 +21,7 @@ _DAY_S = 24 * 3600
 
 
 def display(ob: OnBoard, *, brake_commanded: bool) -> Display:
-    end = ob.plan.end if ob.plan else None
+    end = current_plan(ob).end if ob.supervision else None
     session = ob.session or ob.infill.current  # 3.5.7.7
     backward = protection.remaining_backward(ob)
     kept = ob.presentation

@@ -2,6 +2,7 @@
 
 import pytest
 
+from etcs.dmi import Display
 from etcs.signals import TrackConditionOrder
 from etcs.units import SECOND
 from tests.support import packets
@@ -161,3 +162,10 @@ def test_neither_rolling_back_nor_a_repetition_takes_an_indication_back():
     bench.run_to(150)
     bench.rbc(24, given)
     assert shown(bench) == "lower_pantograph:active"
+
+
+def test_the_eoa_stays_on_the_display_as_a_condition_is_left_behind():
+    bench = in_fs(conditions((NON_STOPPING, 300, 100)))
+    bench.outputs[Display].clear()
+    bench.run_to(800, 72)
+    assert None not in {each.eoa_distance_m for each in bench.outputs[Display]}
