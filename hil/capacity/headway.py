@@ -1,6 +1,8 @@
 """The shortest headway at which a train follows another without being told to brake for it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
 from typing import NamedTuple
 
 from msgspec import structs
@@ -16,6 +18,7 @@ from hil.record.separation import Spacing
 from hil.runtime import wiring
 from hil.runtime.virtual import Scheduler
 from hil.scenario.model import Event, Scenario
+from hil.studies.workers import hire, local_cores
 from hil.world.driver.orders import DriverOrder
 from hil.world.traffic.entries import SpacingEntry
 from hil.world.train import Train
@@ -69,14 +72,18 @@ class _Trial:
             self.gap_m = entry.gap_m
 
 
-def compare(scenario: Scenario, on_trial: Callable[[str, int], None]) -> Iterator[Headway]:
-    """Raises InputError when the scenario cannot show a headway."""
+def compare(scenario: Scenario, on_trial: Callable[[str, int], None]) -> list[Headway]:
+    """Raises InputError when the scenario cannot show a headway. `on_trial` must pickle."""
     leader, follower = _pair(scenario)
     events = (e for e in scenario.events if scenario.train_of(e) in (leader.id, follower.id))
     named = tuple(structs.replace(event, train=scenario.train_of(event)) for event in events)
     pair = structs.replace(scenario, trains=(leader, follower), events=named, expect=())
-    for system, line in systems(scenario.line).items():
-        yield shortest(system, structs.replace(pair, line=line), on_trial)
+    searches = [
+        partial(shortest, system, structs.replace(pair, line=line), on_trial)
+        for system, line in systems(scenario.line).items()
+    ]
+    with closing(hire(len(searches) if local_cores() > 1 else 1, None)) as workers:
+        return [future.result() for future in list(map(workers.submit, searches))]
 
 
 def systems(line: Line) -> dict[str, Line]:

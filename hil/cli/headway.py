@@ -27,13 +27,10 @@ def command(scenario: Path | None, as_json: bool) -> None:
     from hil.capacity.headway import compare
     from hil.scenario.loading import load_scenario
 
-    def show(system: str, wait_s: int) -> None:
-        click.echo(f"{system}: the follower leaves after {wait_s} s", err=True)
-
     path = scenario or EXAMPLES / "moving-block.yaml"
     loaded = load_scenario(path)
     try:
-        results = list(compare(loaded, show))
+        results = compare(loaded, _show)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if as_json:
@@ -46,6 +43,10 @@ def command(scenario: Path | None, as_json: bool) -> None:
             f"{each.system:22}{headway:>9}{_HOUR_S / each.headway_s:10.1f}{each.gap_m:7.0f} m"
             f"   {time.least_s:.1f} to {time.most_s:.1f} s"
         )
+
+
+def _show(system: str, wait_s: int) -> None:
+    click.echo(f"{system}: the follower leaves after {wait_s} s", err=True)
 
 
 def _as_json(result: "Headway") -> dict[str, Any]:
