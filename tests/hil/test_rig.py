@@ -12,6 +12,7 @@ from hil.links.link import Chunk
 from hil.profiles.profile import Received
 from hil.scenario.rig import device_from_options
 from tests.support.runs import cli, scenario
+from tests.support.traffic import station
 
 ODOMETER = '{roles: [odometry], link: "loopback://a"}'
 ACME = """
@@ -25,8 +26,8 @@ class Acme(Profile):
 """
 
 
-def refusal(folder, devices, events=()):
-    (folder / "s.yaml").write_text(yaml.safe_dump(scenario(5) | {"events": list(events)}))
+def refusal(folder, devices, events=(), line=None):
+    (folder / "s.yaml").write_text(yaml.safe_dump(scenario(5, line, events=list(events))))
     (folder / "rig.yaml").write_text("format: 1\ndevices:\n" + "".join(f"- {d}\n" for d in devices))
     result = cli("run", folder / "s.yaml", "--rig", folder / "rig.yaml", "--out", folder / "out")
     assert result.exit_code == 2
@@ -51,6 +52,13 @@ def test_a_bad_device_is_refused_with_its_line(tmp_path, device, cause):
     error = refusal(tmp_path, [ODOMETER, device])
     assert "rig.yaml:4" in error
     assert cause in error
+
+
+def test_a_device_cannot_be_an_rbc_that_needs_what_no_link_carries(tmp_path):
+    rbc = ["{roles: rbc, link: 'loopback:'}"]
+    signal = {"id": "S", "at_m": 1500, "infill": {"radio": {"unit": 7, "length_m": 500}}}
+    assert "it has a layout" in refusal(tmp_path, rbc, line=station({"level": 2}))
+    assert "radio infill" in refusal(tmp_path, rbc, line={"level": 1, "signals": [signal]})
 
 
 def test_a_password_is_not_repeated_in_an_error(tmp_path):

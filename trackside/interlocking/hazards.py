@@ -37,8 +37,11 @@ def hazards(logic: RouteLogic) -> list[Hazard]:
 
 
 def _conflicts(logic: RouteLogic, route: Route) -> Iterator[Hazard]:
-    for part, name, other_part, cause in route.clashes:
+    """All those of one pair of routes have one text, and so are told once."""
+    causes: dict[str, str] = {}
+    for part, name, other_part, own_cause in route.clashes:
         if route.id < name:
+            cause = causes.setdefault(name, own_cause)
             locks = (lock(route, part), lock(logic.table.routes[name], other_part))
             text = f"routes {route.id} and {name} are locked together, though {cause}"
             yield Hazard(Property.CONFLICT, text, dict.fromkeys(locks, True))

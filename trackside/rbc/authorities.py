@@ -11,6 +11,7 @@ from trackside.rbc.course import Course
 from trackside.rbc.holdings import Obstacle
 from trackside.rbc.occupation import stopping_m
 from trackside.rbc.reports import Reported, Whereabouts
+from trackside.routing import END_OF_ROUTE
 
 # In the last two, an authority waits on board for the level transition.
 MODES_THAT_HOLD_ONE = modes("FS LS OS UN SN")
@@ -74,7 +75,8 @@ class Authorities:
             reach_m = min(reach_m, max(obstacle.along_m, track.view.along(stop.at_m)))
         first = min(filter(None, stops), key=lambda each: track.view.along(each.at_m), default=None)
         end = track.end(wanted_m, reach_m, first)
-        if self._is_overriding and course.shares_a_block(place.direction):
+        is_off_route = end.stop is not None and end.stop.id == END_OF_ROUTE
+        if self._is_overriding and (is_off_route or course.shares_a_block(place.direction)):
             return None
         return end if end.eoa_m >= from_m and end.eoa_m > passing_m else None
 

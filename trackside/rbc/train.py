@@ -13,6 +13,7 @@ from etcs.units import microseconds
 from trackside.description import orders, table
 from trackside.description.ruler import Ruler, measure
 from trackside.features import TemporarySpeed
+from trackside.layout.plain import lies_on
 from trackside.places import Stretch
 from trackside.rbc import leaving, notices, reports
 from trackside.rbc.authorities import MODES_THAT_HOLD_ONE, Authorities
@@ -142,6 +143,8 @@ class ServedTrain:
     def restrict(self, speed: TemporarySpeed) -> None:
         def order() -> Message | None:
             if (place := self._reported.place) is None:
+                return None
+            if self.course.line.layout and not lies_on(speed, self.course.way):
                 return None
             track = self.course.track(place.direction)
             ahead = table.within(track.view.placed([speed]), place.lrbg_m, math.inf)
