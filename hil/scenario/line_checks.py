@@ -17,6 +17,7 @@ from trackside.balises.messages import GroupMessage
 from trackside.description import table
 from trackside.description.authority import Description
 from trackside.description.view import Border, View
+from trackside.layout.plain import lies_on
 from trackside.line import BaliseGroup, Line
 from trackside.places import Direction, Spot, Stretch
 from trackside.rbc.rbc import RbcOrder
@@ -53,9 +54,15 @@ def rbc_order_fault(order: RbcOrder, line: Line) -> str | None:
         return "this line has no RBC: no part of it is in level 2 or 3"
     shorten_to_m = None if isinstance(order.shorten_to_m, str) else order.shorten_to_m
     stretches = filter(None, (order.track_ahead_free, order.temporary_speed))
-    faults = (_extent_fault(line, stretch) for stretch in stretches)
+    faults = (_extent_fault(line, each) or _track_fault(line, each) for each in stretches)
     stop = off_line(line, "the stop", order.stop_at_m, shorten_to_m)
     return stop or next(filter(None, faults), None)
+
+
+def _track_fault(line: Line, stretch: Stretch) -> str | None:
+    if stretch.track is None or (line.layout and lies_on(stretch, line.layout.sections)):
+        return None
+    return f"this line has no track or section {stretch.track} there"
 
 
 def _extent_fault(line: Line, item: Stretch | Spot) -> str | None:
@@ -208,7 +215,7 @@ class _LineChecks(Checks):
             if group is None:
                 self._fail(path, f"this border needs {needs} (5.10.1.4)")
             sides = (area.level, view.levels.before(area.from_m).level)
-            if group.balises < 2 and any(level in _WITHOUT_LINKING for level in sides):
+            if group and group.balises < 2 and any(level in _WITHOUT_LINKING for level in sides):
                 self._fail(path, f"group {group.id} needs two balises to show its direction here")
         for index, border in enumerate(line.handovers):
             path, at_m = ("line", "handovers", index), border.from_m

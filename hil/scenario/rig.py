@@ -20,7 +20,7 @@ from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.callers import CALLERS, absent_caller
 from hil.scenario.model import Scenario
 from hil.scenario.rig_keys import Key, given_keys, keys_hidden
-from trackside.line import Name
+from trackside.line import Line, Name
 
 _WAIT_S = 30.0
 _WITH_KEYS = {"rbc", "rtm", "onboard"}
@@ -92,6 +92,8 @@ def _device(
         binder.fail((*place, "train"), f"the scenario's trains are {', '.join(trains)}")
     if "rbc" in roles and len(roles) > 1:
         binder.fail((*place, "roles"), "an RBC can have no other role")
+    if "rbc" in roles and scenario and (cause := _why_no_outside_rbc(scenario.line)):
+        binder.fail((*place, "roles"), f"a device cannot be the RBC of this line: {cause}")
     if "onboard" in roles and (len(roles) > 1 or keys.train or set(trains) & set(CALLERS)):
         cause = "an outside on-board has no other role, and is none of the scenario's trains"
         binder.fail((*place, "roles"), f"{cause}: the bench names it '{CALLERS[0]}' and so on")
@@ -131,6 +133,14 @@ def _device(
     if profile.needs_pulse_length and not device.odometer.metres_per_pulse:
         binder.fail(place, "this device counts pulses: add odometer: {metres_per_pulse: ...}")
     return device
+
+
+def _why_no_outside_rbc(line: Line) -> str | None:
+    if line.layout:
+        return "it has a layout, and no link carries the interlocking's routes"
+    if line.infill_identities:
+        return "it has radio infill units, whose calls would reach the device too"
+    return None
 
 
 def device_from_options(
