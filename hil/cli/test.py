@@ -79,6 +79,7 @@ def command(
         names = ", ".join(map(str, others[:5])) + f" and {len(others) - 5} more" * (len(others) > 5)
         click.echo(junit_xml.printable(f"not scenarios, passed over: {names}"), err=True)
     jobs = 1 if rig else workers or (1 if realtime else local_cores())
+    click.echo(f"{len(paths)} to run, {min(jobs, len(paths))} at a time", err=True)
     done: dict[Path, Result] = {}
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -18,7 +18,7 @@ from hil.scenario.loading import load_scenario
 from hil.testing.cases import Setup, rig_failure, told
 from hil.testing.collection import as_typed
 from hil.testing.given import Given
-from hil.testing.run import AsyncRun, Run
+from hil.testing.run import AsyncRun, Run, plainly
 from hil.testing.session import Session
 
 __tracebackhide__ = True
@@ -42,6 +42,7 @@ class Bench:
         await (awaited := AsyncRun(run))._aside(run._begin)
         return awaited
 
+    @plainly
     def _launch(self, source: Source, seed: int | None) -> Run:
         if isinstance(source, Mapping):
             given = Given({"format": 1, "name": self._test, **source}, "start()")

@@ -4,9 +4,9 @@ import asyncio
 import math
 import sys
 from collections.abc import Callable
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NoReturn, ParamSpec, TypeVar
 
 import pytest
 
@@ -26,8 +26,22 @@ from hil.testing.session import Session
 from hil.testing.state import State
 
 __tracebackhide__ = True
+P = ParamSpec("P")
 T = TypeVar("T")
 _SO_FAR = "The train is"
+
+
+def plainly(call: Callable[P, T]) -> Callable[P, T]:
+    """Bad input is the test's fault, so its traceback ends in the test."""
+
+    @wraps(call)
+    def wrapped(*args: P.args, **keys: P.kwargs) -> T:
+        try:
+            return call(*args, **keys)
+        except InputError as error:
+            raise error.with_traceback(None) from None
+
+    return wrapped
 
 
 class Run:
@@ -77,6 +91,7 @@ class Run:
         self._standing.append(check := self._check_for(keys, place))
         self._cursor.judge.checks.append(check)
 
+    @plainly
     def inject(self, **keys: Any) -> State:
         """Does the action of a scenario's event now, and returns once it is recorded."""
         event = Given(keys, "inject()").load(Path(), Event)
@@ -131,6 +146,7 @@ class Run:
             raise AssertionError(f"{name}: it did not hold {limit}\n  {self.state_of(name)}")
         return self.state_of(name)
 
+    @plainly
     def _check_for(self, keys: dict[str, Any], place: str) -> Check:
         binder = Given(keys, place)
         expected = binder.load(Path(), Expectation)

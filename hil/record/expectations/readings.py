@@ -114,7 +114,10 @@ class Readings(Subject):
     def holds(self, entry: Entry) -> bool | None:
         if not isinstance(entry, StateEntry):
             return None
-        return all(each.matches(read(entry)) for each, read in self._readings)
+        for each, read in self._readings:  # noqa: SIM110 (a generator costs more, every cycle)
+            if not each.matches(read(entry)):
+                return False
+        return True
 
     def actual(self, entry: Entry) -> str:
         assert isinstance(entry, StateEntry)

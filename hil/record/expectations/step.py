@@ -113,7 +113,7 @@ class Step:
             and (expected.from_m is None or scene.place_m >= expected.from_m)
             and (expected.to_m is None or scene.place_m <= expected.to_m)
             and not self.is_over
-            and all(each.holds(scene.state or entry) for each in self._during)
+            and (not self._during or all(e.holds(scene.state or entry) for e in self._during))
         )
 
     def _lateness(self) -> str:

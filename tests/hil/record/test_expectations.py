@@ -82,9 +82,8 @@ FAILED = {
 def findings():
     expect = [*yaml.safe_load(MET), *map(yaml.safe_load, FAILED)]
     found = run(140, LINE, events=EVENTS, expect=expect).outcome.findings
-    return found[: len(expect) - len(FAILED)], dict(
-        zip(FAILED, found[-2 - len(FAILED) :], strict=False)
-    )
+    count = len(expect) - len(FAILED)
+    return found[:count], dict(zip(FAILED, found[count : len(expect)], strict=True))
 
 
 def test_what_the_mission_does_is_met(findings):
@@ -150,7 +149,7 @@ def test_a_sequence_can_go_from_one_train_to_another(tmp_path):
         ("{sequence: [{sequence: [{mode: FS}]}]}", "a step cannot be a sequence"),
         ("{sequence: [{mode: FS, train: T9}]}", "no train T9"),
         ("{sequence: []}", "needs one of"),
-        ("&a {mode: FS, during: *a}", "nested"),
+        ("&a {mode: FS, during: *a}", "inside itself"),
     ],
 )
 def test_an_expectation_that_cannot_be_meant_is_refused(tmp_path, expectation, cause):
