@@ -47,8 +47,10 @@ def command(a: Path, b: Path, as_json: bool, **given: float | None) -> None:
         within = within._replace(**{key: each for key, each in given.items() if each is not None})
         found = comparison.first_difference(first, second, within)
         changes = comparison.scenario_differences(first, second)
-    warn_of(first)
-    warn_of(second)
+        for record in (first, second):
+            warn_of(record)
+            if found and (late := comparison.host_warning(record, found.t + within.time_s)):
+                click.echo(f"warning: {record.name}: {late}", err=True)
     if as_json:
         told = {"equal": not found, "difference": found, "scenario": changes}
         click.echo(msgspec.json.encode(told | {"tolerances": within._asdict()}).decode())

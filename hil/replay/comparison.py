@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 from msgspec import to_builtins
 
-from etcs.entries import Entry, RadioEntry
+from etcs.entries import BrakeEntry, Entry, RadioEntry
+from hil.devices.entries import OverrunEntry
 from hil.record.entries import StateEntry
 from hil.record.reader import RecordReader
+from hil.record.timing.host import Host
 from hil.replay.difference import Difference, Side, unequal
 from hil.replay.states import States, Tolerances
 
@@ -85,6 +87,15 @@ def scenario_differences(a: RecordReader, b: RecordReader) -> list[dict[str, Any
     return [{"key": key, "a": first, "b": second} for key, first, second in differences]
 
 
+def host_warning(record: RecordReader, until_s: float) -> str | None:
+    """A host that was late may be the cause of a difference."""
+    host = Host()
+    for _, entry in record.entries({"overrun"}):
+        if isinstance(entry, OverrunEntry) and entry.t <= until_s:
+            host.add(entry)
+    return host.warning(spoilt_a_check=False)
+
+
 def first_difference(a: RecordReader, b: RecordReader, within: Tolerances) -> Difference | None:
     sequences: dict[tuple[str, str, str], _Sequence] = {}
     states = defaultdict[str, States](lambda: States(within))
@@ -114,7 +125,18 @@ def first_difference(a: RecordReader, b: RecordReader, within: Tolerances) -> Di
 
 
 def _entries(run: int, record: RecordReader) -> Iterator[tuple[int, Entry]]:
-    return ((run, entry) for _, entry in record.entries({*_HAPPENINGS, "state"}))
+    """A live kernel's first tick may come before its power, and brake for that moment."""
+    starting: set[str] = set()
+    for _, entry in record.entries({*_HAPPENINGS, "state"}):
+        if isinstance(entry, BrakeEntry):
+            if entry.reason == "no power" and entry.t < WALL_CLOCKS.time_s:
+                starting.add(entry.train)
+                continue
+            if entry.train in starting:
+                starting.remove(entry.train)
+                if not (entry.service or entry.emergency):
+                    continue
+        yield run, entry
 
 
 def _endings(a: RecordReader, b: RecordReader, within: Tolerances) -> Iterator[Difference]:

@@ -37,7 +37,8 @@ def replay(record: RecordReader, path: Path) -> Replayed:
     """Raises InputError."""
     is_virtual = record.header.runtime == "virtual"
     header = header_for(record.scenario, "virtual" if is_virtual else "replay")
-    with RecordWriter(path, structs.replace(header, devices=record.header.devices)) as writer:
+    header = structs.replace(header, scenario=record.header.scenario, devices=record.header.devices)
+    with RecordWriter(path, header) as writer:
         try:
             if is_virtual:
                 regeneration.regenerate(record, writer)

@@ -40,7 +40,7 @@ def replay(folder, lines):
 def test_a_virtual_run_replays_from_its_record_alone(tmp_path, virtual):
     result = replay(tmp_path, virtual.bytes)
     assert result.stdout.startswith(f"IDENTICAL: {len(virtual.lines) - 1} lines")
-    assert (result.exit_code, Record(tmp_path / "out/record.jsonl").lines) == (0, virtual.lines)
+    assert (result.exit_code, (tmp_path / "out/record.jsonl").read_bytes()) == (0, virtual.bytes)
     assert not virtual.of("kernel")
 
 
