@@ -65,4 +65,6 @@ def _put_in_place(moves: dict[Path, Path], record: Path, *, force: bool) -> None
         if not force:
             raise InputError(f"{target} exists; give --force to replace it, or another --out")
     for draft, target in moves.items():
+        if not force:
+            target.touch(exist_ok=False)  # another export may have come in between
         draft.replace(target)
