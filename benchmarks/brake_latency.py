@@ -5,6 +5,7 @@ and under the intervention speed in turn. A bare echo on the same broker is time
 """
 
 import asyncio
+import statistics
 import sys
 import time
 from typing import Any
@@ -132,6 +133,9 @@ async def _measure() -> tuple[list[float], list[float]]:
 
 
 def measure() -> None:
-    print("Odometry to brake command, live on the embedded broker (target: p50 15 ms, p99 40 ms)")
+    print("Odometry to brake command, live on the embedded broker (target: p50 8 ms, p99 25 ms)")
     kernel, echo = asyncio.run(_measure())
     percentiles.show({"kernel": kernel, "bare echo": echo})
+    ratio = statistics.median(kernel) / statistics.median(echo)
+    print(f"  at p50, {ratio:.1f} times the echo (target: 3 at most)")
+    print("  cesarBLG/ETCS   p50  78.0 ms   p99 119.0 ms, measured elsewhere")

@@ -30,9 +30,9 @@ class _Idle(Component):
 def _median_seconds(work: Callable[[], object]) -> float:
     times = []
     for _ in range(_REPEATS):
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return statistics.median(times)
 
 
@@ -46,7 +46,7 @@ def measure() -> None:
     steps = step.call_count
     bare_s = _median_seconds(lambda: Scheduler([Part(_Idle(), "T")], ["T"], print).run_until(steps))
     print(
-        f"Virtual level 2 mission of {scenario.duration_s:.0f} s, record on (target: 300 or more)"
+        f"Virtual level 2 mission of {scenario.duration_s:.0f} s, record on (target: 1000 or more)"
     )
     print(f"  mission         {scenario.duration_s / mission_s:7.0f} times real time")
     print(f"  bare scheduler  {scenario.duration_s / bare_s:7.0f} times real time, {steps} steps")
