@@ -11,6 +11,7 @@ def write_scenario(folder: Path, duration_s: int) -> Path:
     line = {
         "level": 2,
         "length_m": length_m,
+        "rbc": {"authority_m": 35_000},  # it ends at a signal, and is extended in steps
         "speeds": [
             {"from_m": at, "kmh": (_KMH, 120)[index % 2]}
             for index, at in enumerate(range(0, length_m, 5000))
