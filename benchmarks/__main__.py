@@ -4,24 +4,32 @@ import sys
 
 from benchmarks import (
     brake_latency,
+    commands,
+    kernel_cycle,
     many_trains,
     route_proofs,
     serial_latency,
+    soak,
     studies,
     virtual_mission,
 )
 
 BENCHMARKS = {
     "virtual": virtual_mission.measure,
+    "kernel": kernel_cycle.measure,
+    "growth": commands.growth,
+    "start": commands.start_up,
     "trains": many_trains.measure,
     "latency": brake_latency.measure,
     "serial": serial_latency.measure,
     "rare": studies.rare_events,
     "workers": studies.two_workers,
     "routes": route_proofs.measure,
+    "soak": soak.measure,
 }
+ONLY_WHEN_NAMED = {"soak"}
 
-chosen = sys.argv[1:] or list(BENCHMARKS)
+chosen = sys.argv[1:] or [name for name in BENCHMARKS if name not in ONLY_WHEN_NAMED]
 if unknown := set(chosen) - BENCHMARKS.keys():
     sys.exit(f"no such benchmark: {', '.join(unknown)}; there are {', '.join(BENCHMARKS)}")
 cores = "all cores"
