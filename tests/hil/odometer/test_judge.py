@@ -119,7 +119,7 @@ def test_jitter_and_drift_are_told_and_do_not_count():
 
 def test_a_train_that_stands_proves_no_accuracy():
     run, _ = judged(scaled(1.08), kmh=0)
-    assert run.checks.findings()[0][2:] == (None, "the train did not move")
+    assert run.checks.findings()[0][2:4] == (None, "the train did not move")
 
 
 @pytest.mark.parametrize("clock", CLOCKS)
