@@ -26,6 +26,7 @@ WORD_BITS = 11
 WORD_MASK = 0x7FF
 WORDS = (*_lower, *(word ^ WORD_MASK for word in reversed(_lower)))
 VALUE_OF_WORD = {word: value for value, word in enumerate(WORDS)}
+IS_VALID = tuple(map(VALUE_OF_WORD.__contains__, range(WORD_MASK + 1)))
 
 
 def split(bits: int, count: int, width: int = WORD_BITS) -> list[int]:

@@ -1,10 +1,12 @@
 """The four conditions that a transmitted telegram must meet (4.3.2.5)."""
 
-from etcs.eurobalise.alphabet import VALUE_OF_WORD, WORD_BITS, WORD_MASK, split
+from etcs.eurobalise.alphabet import IS_VALID, VALUE_OF_WORD, WORD_BITS, split
 from etcs.eurobalise.formats import LONG, SHORT, Format
 
-_IS_VALID = bytes(word in VALUE_OF_WORD for word in range(WORD_MASK + 1))
+_LONGEST_RUN_ONE_BIT_OFF = 2
 _LONGEST_UNDER_SAMPLED_RUN = 30
+_LANE_BITS = 16
+_GATHER = sum(1 << bit << _LANE_BITS * bit for bit in range(WORD_BITS))
 
 
 def broken_condition(telegram: int, form: Format) -> str | None:
@@ -21,14 +23,28 @@ def broken_condition(telegram: int, form: Format) -> str | None:
 
 
 def meets_alphabet(bits: int, words: int) -> bool:
-    return all(word in VALUE_OF_WORD for word in split(bits, words))
+    return all(map(VALUE_OF_WORD.__contains__, split(bits, words)))
+
+
+def may_begin_a_telegram(bits: int, words: int) -> bool:
+    """False if these words alone break the off-synch parsing condition where it is strictest."""
+    run = b"\1" * (_LONGEST_RUN_ONE_BIT_OFF + 1)
+    return not any(
+        run in bytes([IS_VALID[word] for word in split(bits >> slip, words - 1)])
+        for slip in (1, WORD_BITS - 1)
+    )
 
 
 def _validity(bits: str) -> bytes:
-    """For each bit of the repeating telegram, whether a valid word starts there."""
-    word = int(bits[: WORD_BITS - 1], 2)
-    following = (bits + bits)[WORD_BITS - 1 : WORD_BITS - 1 + len(bits)].encode()
-    return bytes([_IS_VALID[word := (word << 1 | digit & 1) & WORD_MASK] for digit in following])
+    """For each bit of the repeating telegram, whether a valid word starts there.
+
+    Each bit gets a lane of a long number. One product then adds the ten bits that follow to every
+    lane, which makes it a word; read as a character, that is looked up by `translate`.
+    """
+    digits = (bits + bits[: WORD_BITS - 1]).replace("0", "\0").replace("1", "\1")
+    lanes = int.from_bytes(digits.encode("utf-16-le"), "little") * _GATHER
+    words = lanes.to_bytes(2 * (len(digits) + WORD_BITS), "little").decode("utf-16-le")
+    return words[WORD_BITS - 1 : len(digits)].translate(IS_VALID).encode()
 
 
 def _has_run_over(validity: bytes, offset: int, limit: int) -> bool:
@@ -37,10 +53,8 @@ def _has_run_over(validity: bytes, offset: int, limit: int) -> bool:
 
 def _meets_off_synch_parsing(bits: str, form: Format) -> bool:
     validity = _validity(bits)
-    return not any(
-        _has_run_over(validity, offset, 2 if offset in (1, 10) else form.longest_off_synch_run)
-        for offset in range(1, WORD_BITS)
-    )
+    limits = _LONGEST_RUN_ONE_BIT_OFF, *[form.longest_off_synch_run] * 8, _LONGEST_RUN_ONE_BIT_OFF
+    return not any(_has_run_over(validity, offset, limit) for offset, limit in enumerate(limits, 1))
 
 
 def _meets_aperiodicity(telegram: int) -> bool:

@@ -1,5 +1,6 @@
 """The long and the short telegram format (4.3.1.2) and their polynomials (4.3.2.4)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,6 +28,15 @@ def remainder(dividend: int, divisor: int) -> int:
     return dividend
 
 
+def linear_table(function: Callable[[int], int], bits: int) -> list[int]:
+    """Every value of a function that is linear over GF(2), from its values for single bits."""
+    table = [0]
+    for bit in range(bits):
+        value = function(1 << bit)
+        table += [each ^ value for each in table]
+    return table
+
+
 def _polynomial(powers: str) -> int:
     return sum(1 << int(power) for power in powers.split())
 
@@ -52,6 +62,17 @@ class Format:
             if self.f >> power & 1:
                 product ^= self.g << power
         return product
+
+    @cached_property
+    def _byte_remainders(self) -> list[int]:
+        return linear_table(lambda byte: remainder(byte << CHECK_BITS, self.fg), 8)
+
+    def remainder_by_fg(self, telegram: int) -> int:
+        """A byte at a time, as for a CRC."""
+        table, mask, register = self._byte_remainders, (1 << CHECK_BITS) - 1, 0
+        for byte in (telegram >> CHECK_BITS).to_bytes((self.length - CHECK_BITS + 7) // 8):
+            register = register << 8 & mask ^ table[register >> CHECK_BITS - 8 ^ byte]
+        return register ^ telegram & mask
 
     @cached_property
     def shift_of_syndrome(self) -> dict[int, int]:

@@ -40,9 +40,10 @@ def format_of(telegram: Bits) -> Format:
 
 
 def _synchronise(window: int, form: Format) -> int:
-    if remainder(window, form.g):
+    rest = form.remainder_by_fg(window)
+    if remainder(rest, form.g):
         raise ShapingError("the check bits do not match")
-    shift = form.shift_of_syndrome.get(remainder(window, form.f))
+    shift = form.shift_of_syndrome.get(remainder(rest, form.f))
     if shift is None:
         raise ShapingError("the start of the telegram cannot be found")
     telegram = form.rotate_left(window, -shift)

@@ -1,14 +1,14 @@
 """From user bits to the telegram that a balise transmits (4.3.2)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
 from etcs.bits import Bits
 from etcs.eurobalise import formats
-from etcs.eurobalise.alphabet import VALUE_OF_WORD, WORD_BITS, WORD_MASK, WORDS, join, split
-from etcs.eurobalise.conditions import broken_condition
-from etcs.eurobalise.formats import FORMATS, Format, ShapingError, remainder
+from etcs.eurobalise.alphabet import IS_VALID, WORD_BITS, WORD_MASK, WORDS, join, split
+from etcs.eurobalise.conditions import broken_condition, may_begin_a_telegram
+from etcs.eurobalise.formats import FORMATS, Format, ShapingError, linear_table
 from etcs.eurobalise.scrambling import BLOCK_BITS, scramble
 
 _SB_BITS_IN_CONTROL_WORD = 8
@@ -45,28 +45,37 @@ def shapings(user: Bits, sb: int | None = None, esb: int | None = None) -> Itera
     tails = _esb_tails(form)
     for tried_sb in range(1 << formats.SB_BITS) if sb is None else [sb]:
         control = formats.CONTROL_BITS << formats.SB_BITS | tried_sb
-        if control >> formats.SB_BITS - _SB_BITS_IN_CONTROL_WORD not in VALUE_OF_WORD:
+        if not IS_VALID[control >> formats.SB_BITS - _SB_BITS_IN_CONTROL_WORD]:
             continue
         data = join([WORDS[block] for block in scramble(blocks, tried_sb)])
+        if not may_begin_a_telegram(data, len(blocks)):
+            continue
         head = data << formats.DATA_SHIFT | control << formats.SB_SHIFT
-        head ^= remainder(head, form.fg) ^ form.g
-        low_bits = head & (1 << formats.DATA_SHIFT) - 1
-        for tried_esb in range(len(tails)) if esb is None else [esb]:
-            if _tail_is_valid(low_bits ^ tails[tried_esb]):
-                telegram = head ^ tails[tried_esb]
-                if broken_condition(telegram, form) is None:
-                    yield Shaping(Bits(telegram, form.length), tried_sb, tried_esb)
+        head ^= form.remainder_by_fg(head) ^ form.g
+        for tried_esb in _with_valid_tail(head, form, range(len(tails)) if esb is None else [esb]):
+            telegram = head ^ tails[tried_esb]
+            if broken_condition(telegram, form) is None:
+                yield Shaping(Bits(telegram, form.length), tried_sb, tried_esb)
 
 
-def _tail_is_valid(tail: int) -> bool:
-    for shift in _TAIL_SHIFTS:  # noqa: SIM110 (a generator doubles the time to shape)
-        if tail >> shift & WORD_MASK not in VALUE_OF_WORD:
-            return False
-    return True
+def _with_valid_tail(head: int, form: Format, choices: Iterable[int]) -> Iterable[int]:
+    """The extra shaping bits that keep the last words in the alphabet. Each word halves them."""
+    for shift, added in zip(_TAIL_SHIFTS, _esb_words(form), strict=True):
+        word = head >> shift & WORD_MASK
+        choices = [esb for esb in choices if IS_VALID[word ^ added[esb]]]
+    return choices
 
 
 @cache
 def _esb_tails(form: Format) -> list[int]:
     """What each choice of extra shaping bits adds to the telegram: the code is linear."""
-    shifted = (esb << formats.CHECK_BITS for esb in range(1 << formats.ESB_BITS))
-    return [bits | remainder(bits, form.fg) for bits in shifted]
+
+    def tail(esb: int) -> int:
+        return esb << formats.CHECK_BITS | form.remainder_by_fg(esb << formats.CHECK_BITS)
+
+    return linear_table(tail, formats.ESB_BITS)
+
+
+@cache
+def _esb_words(form: Format) -> list[list[int]]:
+    return [[tail >> shift & WORD_MASK for tail in _esb_tails(form)] for shift in _TAIL_SHIFTS]
