@@ -11,7 +11,7 @@ class Bits(NamedTuple):
     def from_bytes(cls, data: bytes, length: int | None = None) -> "Bits":
         """The first `length` bits, or all of them."""
         if length is None:
-            length = 8 * len(data)
+            return cls(int.from_bytes(data), 8 * len(data))
         return cls(int.from_bytes(data) >> 8 * len(data) - length, length)
 
     def to_bytes(self) -> bytes:

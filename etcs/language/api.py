@@ -1,8 +1,7 @@
 """The public functions. What `etcs.language` exports from here stays stable."""
 
-import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, partial
 
 from etcs.bits import Bits
 from etcs.eurobalise import receiver
@@ -12,22 +11,54 @@ from etcs.language.codec import Direction
 from etcs.language.explanation import Row, explain
 from etcs.language.listing import ListReader
 from etcs.language.messages import LOOP_HEADER, TELEGRAM_HEADER
-from etcs.language.wire import LanguageError, Reader
+from etcs.language.wire import Fields, LanguageError, Reader
 
 _HEADERS = {"balise": TELEGRAM_HEADER, "loop": LOOP_HEADER}
 _DIRECTIONS = {"track-to-train": codec.track_to_train, "train-to-track": codec.train_to_track}
 _SHAPED_BITS = {(form.length + 7) // 8: form.length for form in FORMATS}  # by number of bytes
+_VERSIONS = {f"{x}.{y}": x << 4 | y for x, count in ((1, 2), (2, 16)) for y in range(count)}
+
+_Faults = Callable[[], Iterable[str]]
 
 
-@dataclass(frozen=True)
 class Decoded:
-    rows: tuple[Row, ...]
-    warnings: tuple[str, ...] = ()
+    """`rows` and `warnings` are put into words when they are first asked for."""
+
+    def __init__(self, read: Fields, kind: str, version: int, *faults: _Faults) -> None:
+        self._pairs = read.pairs
+        self._read, self._kind, self._version, self._faults = read, kind, version, faults
 
     @property
     def fields(self) -> list[tuple[str, int]]:
         """Names and raw values in wire order, as `encode` takes them."""
-        return [(row.name, row.raw) for row in self.rows]
+        return self._pairs.copy()
+
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        return tuple(explain(self._read, self._direction()))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        broken = [fault for faults in self._faults for fault in faults()]
+        return *rules.spare_values(self._read), *broken
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Decoded) and self.__getstate__() == other.__getstate__()
+
+    def __hash__(self) -> int:
+        return hash(self.rows)
+
+    def __repr__(self) -> str:
+        return f"Decoded(rows={self.rows}, warnings={self.warnings})"
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"_pairs": self._pairs, "rows": self.rows, "warnings": self.warnings}
+
+    def _direction(self) -> Direction:
+        if self._kind in _DIRECTIONS:
+            return _DIRECTIONS[self._kind](self._version)
+        own = (raw for name, raw in self._pairs if name == "M_VERSION")
+        return codec.track_to_train(next(own, self._version))
 
 
 class DecodeError(LanguageError):
@@ -54,10 +85,10 @@ def decode(kind: str, data: bytes, *, system_version: str = "2.1") -> Decoded:
         faults = _read(reader, kind, version)
     except LanguageError as error:
         cause = f"{error}; {shaping_fault}" if shaping_fault else str(error)
-        raise DecodeError(cause, _decoded(reader, kind, version, [])) from None
-    if shaping_fault and reader.offset <= bits.length - 8:
-        faults.append(shaping_fault)
-    return _decoded(reader, kind, version, faults)
+        raise DecodeError(cause, Decoded(reader.fields, kind, version)) from None
+    if shaping_fault and reader.left >= 8:
+        return Decoded(reader.fields, kind, version, faults, lambda: [shaping_fault])
+    return Decoded(reader.fields, kind, version, faults)
 
 
 def encode(kind: str, fields: Iterable[Sequence[object]], *, system_version: str = "2.1") -> bytes:
@@ -72,10 +103,9 @@ def encode(kind: str, fields: Iterable[Sequence[object]], *, system_version: str
 
 def parse_version(text: str) -> int:
     """From X.Y to M_VERSION."""
-    match = re.fullmatch(r"([12])\.([0-9]|1[0-5])", str(text))
-    if not match or (match[1] == "1" and int(match[2]) > 1):
+    if (version := _VERSIONS.get(str(text))) is None:
         raise LanguageError(f"the system version is 1.0, 1.1 or 2.0 to 2.15, not {text!r}")
-    return int(match[1]) << 4 | int(match[2])
+    return version
 
 
 def _known_kind(given: str) -> str:
@@ -102,21 +132,9 @@ def _user_bits(data: bytes) -> tuple[Bits, str]:
         return Bits.from_bytes(data), f"read as user bits, because as a shaped telegram {error}"
 
 
-def _read(reader: Reader, kind: str, version: int) -> list[str]:
-    """The rules that the content breaks."""
+def _read(reader: Reader, kind: str, version: int) -> _Faults:
+    """Returns what finds the rules that the content breaks."""
     if kind in _HEADERS:
-        return list(rules.telegram_faults(codec.read_telegram(reader, _HEADERS[kind]), kind))
+        return partial(rules.telegram_faults, codec.read_telegram(reader, _HEADERS[kind]), kind)
     direction = _DIRECTIONS[kind](version)
-    return list(rules.message_faults(codec.read_message(reader, direction), direction))
-
-
-def _decoded(reader: Reader, kind: str, version: int, faults: list[str]) -> Decoded:
-    rows = explain(reader.fields, _direction(reader, kind, version))
-    return Decoded(tuple(rows), (*rules.spare_values(reader.fields), *faults))
-
-
-def _direction(reader: Reader, kind: str, version: int) -> Direction:
-    if kind in _DIRECTIONS:
-        return _DIRECTIONS[kind](version)
-    own = (field.raw for field in reader.fields if field.variable.name == "M_VERSION")
-    return codec.track_to_train(next(own, version))
+    return partial(rules.message_faults, codec.read_message(reader, direction), direction)

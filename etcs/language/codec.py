@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 from etcs.bits import Bits
 from etcs.language import layout, messages, packets, version_1
+from etcs.language.compiler import Compiled, compiled
 from etcs.language.content import Message, Packet, Telegram
 from etcs.language.messages import TELEGRAM_HEADER, MessageType
 from etcs.language.packets import END_OF_INFORMATION, VBC_MARKER, PacketType
@@ -30,6 +32,8 @@ class Direction:
     has_q_dir: bool
     replaced: Mapping[str, Variable] = field(default_factory=dict)
     skips_unknown: bool = False  # 3.17.3.11
+    # By packet number, each from its first use.
+    readers: dict[int, Compiled] = field(default_factory=dict, init=False, compare=False)
 
     def is_bare(self, packet: int) -> bool:
         return self.has_q_dir and packet in (VBC_MARKER, END_OF_INFORMATION)
@@ -87,9 +91,7 @@ def train_to_track(version: int) -> Direction:
 def decode_header(bits: Bits, fields: layout.Sequence = TELEGRAM_HEADER) -> Telegram:
     """A telegram's header, which is the same in every system version."""
     reader = Reader(bits)
-    header: layout.Values = {}
-    fields.read(reader, header)
-    return Telegram(header, (), reader.fields)
+    return Telegram(_read_header(reader, fields), (), reader.fields)
 
 
 def decode_telegram(bits: Bits, header: layout.Sequence = TELEGRAM_HEADER) -> Telegram:
@@ -98,8 +100,7 @@ def decode_telegram(bits: Bits, header: layout.Sequence = TELEGRAM_HEADER) -> Te
 
 
 def read_telegram(reader: Reader, header: layout.Sequence) -> Telegram:
-    values: layout.Values = {}
-    header.read(reader, values)
+    values = _read_header(reader, header)
     direction = track_to_train(values["M_VERSION"])
     reader.replaced = direction.replaced
     content = []
@@ -133,10 +134,9 @@ def read_message(reader: Reader, direction: Direction) -> Message:
     is_skipped = direction.skips_unknown and number not in direction.messages
     kind = MessageType(number, "") if is_skipped else _message_type(number, direction)
     length = reader.read_length(_L_MESSAGE)
-    values: layout.Values = {}
     content = []
     try:
-        direction.header.read(reader, values)
+        values = _read_header(reader, direction.header)
         kind.body.read(reader, values)
         if is_skipped:
             reader.read_other_data(length._replace(raw=8 * length.raw), 0)
@@ -186,7 +186,39 @@ def _packet_type(number: int, direction: Direction, offset: int) -> PacketType:
     raise LanguageError(f"bit {offset}: unknown packet {number}")
 
 
+@cache
+def _header_reader(header: layout.Sequence) -> Compiled:
+    return compiled(header, {})
+
+
+def _read_header(reader: Reader, header: layout.Sequence) -> layout.Values:
+    if (values := _header_reader(header)(reader)) is None:
+        header.read(reader, values := {})
+    return values
+
+
+def _packet_reader(number: int, direction: Direction) -> Compiled:
+    kind = direction.packets.get(number)
+    if kind is None or kind.is_open_ended:
+        return lambda reader: None
+    if direction.is_bare(number):
+        return compiled(layout.Sequence("NID_PACKET", kind.body), direction.replaced)
+    frame = "NID_PACKET Q_DIR L_PACKET" if direction.has_q_dir else "NID_PACKET L_PACKET"
+    return compiled(layout.Sequence(frame, kind.body), direction.replaced, "L_PACKET")
+
+
 def _read_packet(reader: Reader, direction: Direction) -> Packet:
+    if (shift := reader.left - _NID_PACKET.bits) >= 0:
+        number = reader.value >> shift & 0xFF
+        if number not in direction.readers:
+            direction.readers[number] = _packet_reader(number, direction)
+        if (values := direction.readers[number](reader)) is not None:
+            del values["NID_PACKET"]
+            return Packet(number, values)
+    return _read_packet_by_parts(reader, direction)
+
+
+def _read_packet_by_parts(reader: Reader, direction: Direction) -> Packet:
     start = reader.offset
     kind = _packet_type(reader.read(_NID_PACKET), direction, start)
     values: layout.Values = {}

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from msgspec import Struct
+
 from etcs.language.layout import Values
 from etcs.language.variables import METRES_PER_UNIT
-from etcs.language.wire import Field
+from etcs.language.wire import Field, Fields
 
 REVERSE, NOMINAL, BOTH_DIRECTIONS = range(3)  # Q_DIR
 UNKNOWN_DIRECTION = 2  # Q_DIRLRBG, Q_DLRBG, Q_DIRTRAIN
@@ -22,22 +24,21 @@ class _HasValues:
         return raw * METRES_PER_UNIT[int(self["Q_SCALE"])]
 
 
-@dataclass(frozen=True)
-class Packet(_HasValues):
+class Packet(Struct, _HasValues, frozen=True):
     number: int
-    values: Values = field(default_factory=dict)
+    values: Values = {}
 
 
 class _HasPackets(_HasValues):
     packets: Sequence[Packet]
-    fields: Sequence[Field]
+    fields: Fields
 
     def packet(self, *numbers: int) -> Packet | None:
         return next((packet for packet in self.packets if packet.number in numbers), None)
 
     def spare_field(self) -> Field | None:
         """The first decoded value that the standard calls invalid (3.16.1.1.1)."""
-        return next((each for each in self.fields if each.variable.is_spare(each.raw)), None)
+        return next(iter(self.fields.spare()), None)
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Telegram(_HasPackets):
 
     values: Values
     packets: Sequence[Packet] = ()
-    fields: Sequence[Field] = field(default=(), compare=False, repr=False)
+    fields: Fields = field(default_factory=Fields, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -54,4 +55,4 @@ class Message(_HasPackets):
     number: int
     values: Values = field(default_factory=dict)
     packets: Sequence[Packet] = ()
-    fields: Sequence[Field] = field(default=(), compare=False, repr=False)
+    fields: Fields = field(default_factory=Fields, compare=False, repr=False)

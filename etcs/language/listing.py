@@ -29,10 +29,9 @@ class ListReader(Reader):
     def read_length(self, variable: Variable) -> Field:
         if self._next_name() == variable.name:
             return super().read_length(variable)
-        self._lengths_left_out[self.offset] = len(self.fields)
-        self.fields.append(Field(variable, 0, self.offset))
-        self.offset += variable.bits
-        return self.fields[-1]
+        offset = self.offset
+        self._lengths_left_out[offset] = len(self.fields.pairs)
+        return Field(variable, self._note(variable, 0), offset)
 
     def read_other_data(self, length: Field, start: int) -> Bits:
         if length.offset in self._lengths_left_out and self._next_name() == OTHER_DATA:
@@ -41,7 +40,7 @@ class ListReader(Reader):
 
     def confirm_length(self, length: Field, actual: int, of: str) -> None:
         if length.offset in self._lengths_left_out:
-            self.fields[self._lengths_left_out[length.offset]] = length._replace(raw=actual)
+            self.fields.pairs[self._lengths_left_out[length.offset]] = length.variable.name, actual
         else:
             super().confirm_length(length, actual, of)
 

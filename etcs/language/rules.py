@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from etcs.language.codec import Direction
 from etcs.language.content import BOTH_DIRECTIONS, NOMINAL, REVERSE, Message, Packet, Telegram
 from etcs.language.packets import VBC_MARKER
-from etcs.language.wire import Field
+from etcs.language.wire import Fields
 
 LONGEST_TELEGRAM_BITS = 830
 
@@ -27,10 +27,9 @@ _NOT_REVOCABLE = 255  # NID_TSR
 _INFILL_REFERENCE = 136
 
 
-def spare_values(fields: Iterable[Field]) -> Iterator[str]:
-    for variable, raw, offset in fields:
-        if variable.is_spare(raw):
-            yield f"bit {offset}: {variable.name} = {raw} is a spare value"
+def spare_values(fields: Fields) -> Iterator[str]:
+    for variable, raw, offset in fields.spare():
+        yield f"bit {offset}: {variable.name} = {raw} is a spare value"
 
 
 def message_faults(message: Message, direction: Direction) -> Iterator[str]:
@@ -51,15 +50,15 @@ def telegram_faults(telegram: Telegram, medium: str) -> Iterator[str]:
     if medium == "balise":
         if telegram["N_PIG"] > telegram["N_TOTAL"]:
             yield "bit 9: N_PIG is above N_TOTAL"
-        last = telegram.fields[-1]
-        if (length := last.offset + last.variable.bits) > LONGEST_TELEGRAM_BITS:
+        if (length := telegram.fields.length) > LONGEST_TELEGRAM_BITS:
             yield f"{length} bits are more than the {LONGEST_TELEGRAM_BITS} that a balise holds"
     for index, packet in enumerate(telegram.packets):
         if packet.number in _NOT_FROM[medium]:
             yield f"a {medium} cannot send packet {packet.number}"
         elif packet.number in (VBC_MARKER, 200) and index:  # 8.4.2.3
             yield f"packet {packet.number} must come first"
-    yield from group_repetitions([telegram])
+    if len({packet.number for packet in telegram.packets}) < len(telegram.packets):
+        yield from group_repetitions([telegram])
 
 
 def group_repetitions(telegrams: Iterable[Telegram]) -> Iterator[str]:

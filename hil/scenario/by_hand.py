@@ -103,8 +103,7 @@ def _telegram(fields: Fields, line: Line, group: BaliseGroup, index: int) -> Bit
     if not packets or packets[-1][:2] != ("NID_PACKET", END_OF_INFORMATION):
         packets.append(_Field("NID_PACKET", END_OF_INFORMATION))
     data = _encode("balise", header + packets, "2.1")
-    last = decode_telegram(Bits.from_bytes(data)).fields[-1]
-    return Bits.from_bytes(data, last.offset + last.variable.bits)
+    return Bits.from_bytes(data, decode_telegram(Bits.from_bytes(data)).fields.length)
 
 
 def _with_header(

@@ -1,6 +1,7 @@
 """Every packet and message of every version, filled at random from its declaration."""
 
 import contextlib
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -10,6 +11,7 @@ from etcs.bits import Bits
 from etcs.language import DecodeError, LanguageError, codec, decode, encode
 from etcs.language.content import Telegram
 from etcs.language.translation import to_version_1, to_version_2
+from etcs.language.wire import Reader, Writer
 from tests.support.filler import VERSIONS, Filler
 from tests.support.language import V1, V2
 
@@ -105,3 +107,22 @@ def test_damaged_content_gives_a_value_or_a_language_error(random):
             flipped = int.from_bytes(data) ^ 1 << random.randrange(8 * len(data))
             read_as = random.choice([version, *VERSIONS])
             assert_decodes_or_is_refused(kind, flipped.to_bytes(len(data)), read_as)
+
+
+@pytest.mark.parametrize(("direction", "version"), DIRECTIONS)
+def test_compiled_readers_agree_with_the_parts_on_sound_and_damaged_packets(direction, version):
+    def outcome(read, bits):
+        reader = Reader(bits)
+        reader.replaced = direction.replaced
+        try:
+            return read(reader, direction), reader.offset, list(reader.fields)
+        except LanguageError as error:
+            return str(error), list(reader.fields)
+
+    filler = Filler(random := Random(version), direction)
+    for number in [*direction.packets] * 3:
+        codec._write_packet(writer := Writer({}), filler.packet(number), direction)
+        value, length = writer.bits
+        at = random.randrange(length)
+        for bits in writer.bits, Bits(value ^ 1 << at, length), Bits(value >> at, length - at):
+            assert outcome(codec._read_packet, bits) == outcome(codec._read_packet_by_parts, bits)

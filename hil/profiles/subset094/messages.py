@@ -196,7 +196,7 @@ def decode(data: bytes) -> Message:
     if (kind := BY_NUMBER.get(data[0])) is None:
         raise LanguageError(f"there is no test message {data[0]}")
     reader = _Reader(data, length_of(data))
-    reader.offset = _HEADER_BITS
+    reader.left -= _HEADER_BITS
     values: Values = {}
     try:
         reader.expect_length(kind.fixed_length or reader.length)
