@@ -43,6 +43,7 @@ class Link(ABC):
         """Touches nothing. Raises ValueError for a bad URL."""
         self.is_device_end = is_device_end
         self.dropped = 0  # chunks that did not fit in a queue, either way
+        self.unread = 0  # those of them that had come in
 
     @abstractmethod
     def __str__(self) -> str:
@@ -70,6 +71,13 @@ class Link(ABC):
         The first chunk on a channel opens it, and an empty chunk, either way, ends it.
         """
         raise ValueError("this profile needs a tcp link")
+
+    def count_unread(self) -> None:
+        self.dropped += 1
+        self.unread += 1
+
+    def slow_down(self, channel: int | str) -> None:  # noqa: B027
+        """The channel is flooded: read it less often for a moment, if this link can."""
 
     def start(self) -> None:  # noqa: B027
         """The run starts now. Only a link that plays a recording needs to know."""

@@ -17,12 +17,15 @@ _CLOSE_TIMEOUT_S = 2
 class Session:
     """From one opening to its close. Threads and callbacks hold this, so none reaches the next."""
 
-    def __init__(self, name: str, on_drop: Callable[[], None]) -> None:
+    def __init__(
+        self, name: str, on_drop: Callable[[], None], on_unread: Callable[[], None]
+    ) -> None:
         self.count_drop = on_drop
-        self.inbox = ChunkQueue(on_drop)
+        self.inbox = ChunkQueue(on_unread)
         self.resources = contextlib.AsyncExitStack()
         self.loss = ""  # why it has ended
         self.is_lost = False  # rather than closed from this end
+        self.pauses: dict[int | str, Callable[[], None]] = {}  # of reading, by channel
         self._name = name
         self._outboxes: list[ChunkQueue] = []
 
@@ -76,7 +79,7 @@ class QueuedLink(Link):
 
     async def open(self) -> None:
         await self.close()
-        session = self._session = Session(str(self), self._count_drop)
+        session = self._session = Session(str(self), self._count_drop, self.count_unread)
         try:
             self._sender = await self._connect(session)
             if session is not self._session:
@@ -103,6 +106,10 @@ class QueuedLink(Link):
         if chunk := await session.inbox.get():
             return chunk
         raise LinkError(session.loss)
+
+    def slow_down(self, channel: int | str) -> None:
+        if self._session and (pause := self._session.pauses.get(channel)):
+            pause()
 
     def _count_drop(self) -> None:
         self.dropped += 1

@@ -14,6 +14,8 @@ from hil.links.queues import BACKLOG_BYTES
 
 _LONGEST_CHUNK = 4096  # so that no reader is busy for long with one
 _CONNECT_TIMEOUT_S = 3
+_PAUSE_S = 0.02
+_FLOODING_READ = 64 * 1024  # bytes
 
 
 async def dial(protocol: Callable[[], asyncio.Protocol], host: str, port: int) -> None:
@@ -43,13 +45,17 @@ class Stream(asyncio.Protocol):
     def __init__(self, session: Session, on_loss: Callable[[str], None], channel: int = 0) -> None:
         self.heard_at = -math.inf
         self._inbox = session.inbox
+        self._pauses = session.pauses
         self._backlog = session.outbox(BACKLOG_BYTES)
         self._on_loss = on_loss
         self.channel = channel
         self._writer: asyncio.WriteTransport | None = None
+        self._reader: asyncio.ReadTransport | None = None
         self._is_paused = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        if isinstance(transport, asyncio.ReadTransport):
+            self._reader = transport
         if hasattr(transport, "write"):  # a terminal has a second transport, which reads
             self._writer = cast(asyncio.WriteTransport, transport)
             self._writer.set_write_buffer_limits(0)
@@ -57,11 +63,15 @@ class Stream(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         self.heard_at = time.monotonic()
+        self._pauses[self.channel] = self._pause_reading
         for start in range(0, len(data), _LONGEST_CHUNK):
             self._inbox.put(Chunk(data[start : start + _LONGEST_CHUNK], self.channel))
+        if len(data) >= _FLOODING_READ:
+            self._pause_reading()
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.abort()
+        self._pauses.pop(self.channel, None)
         self._backlog.discard()
         self._on_loss(getattr(exc, "strerror", None) or "the far end closed it")
 
@@ -79,6 +89,17 @@ class Stream(asyncio.Protocol):
     def abort(self) -> None:
         if self._writer and not self._writer.is_closing():
             self._writer.abort()
+
+    def _pause_reading(self) -> None:
+        if reader := self._reader:
+            self._reader = None
+            reader.pause_reading()
+            asyncio.get_running_loop().call_later(_PAUSE_S, self._resume_reading, reader)
+
+    def _resume_reading(self, reader: asyncio.ReadTransport) -> None:
+        if not reader.is_closing():
+            self._reader = reader
+            reader.resume_reading()
 
     def _write_backlog(self) -> None:
         while self._writer and not self._is_paused and not self._writer.is_closing():

@@ -8,7 +8,7 @@ from msgspec import structs
 
 from etcs.component import CYCLE, Component, Routed, Signal, Tick
 from etcs.dmi import Display
-from etcs.entries import seconds
+from etcs.entries import NoteEntry, seconds
 from etcs.signals import BrakeCommand, EquipmentFault, Odometry, TrainInputs
 from etcs.units import MILLISECOND, SECOND
 from hil.devices.companions import companions
@@ -17,6 +17,7 @@ from hil.devices.entries import LinkEntry, TrafficEntry
 from hil.devices.impairment import LinkFault
 from hil.devices.signals import OdometerReport, ReferenceMotion
 from hil.errors import RigError
+from hil.links import flood
 from hil.profiles.profile import Counts
 from hil.runtime.clockwork import first_of, monotonic_us
 from hil.runtime.link_end import LinkEnd, Volume
@@ -47,7 +48,8 @@ class Gateway(Node):
         self._early_inputs: TrainInputs | None = None
         self._early_calls: deque[Signal] = deque(maxlen=_MOST_EARLY)
         self._cycle, self._sent_in_cycle = 0, Counter[tuple[type[Signal], str]]()
-        self._over_the_rate = 0
+        self._over_the_rate = self._unread = 0
+        self._is_flooded = False
         self._held_back: dict[tuple[type[Signal], str], Signal] = {}
         trains = [train for train in spec.scenario.trains if train.id in device.trains]
         parts = [
@@ -88,6 +90,7 @@ class Gateway(Node):
     async def _work(self) -> None:
         end = self._end
         end.profile.counts, end.volume, end.link.dropped = Counts(), Volume(), 0
+        self._unread = end.link.unread
         end.link.start()
         self._on_link_change()
         if self._early_inputs:
@@ -101,6 +104,7 @@ class Gateway(Node):
                 for (_, train), signal in held.items():
                     self._send(train, signal)
             self._send(self._device.trains[0], self._traffic())
+            self._tell_of_a_flood()
 
     def _tap(self, train: str) -> _Tap:
         def forward(now: int, signal: Signal) -> None:
@@ -158,6 +162,20 @@ class Gateway(Node):
                 self._send(train, EquipmentFault(f"{role.upper()} lost"))
         # If the bus shares the link's broker, its loss is known by then, and the entry is kept.
         asyncio.get_running_loop().call_later(_POLL_S, self._send, train, entry)
+
+    def _tell_of_a_flood(self) -> None:
+        """When it begins, and after the first second without it."""
+        before, self._unread = self._unread, self._end.link.unread
+        if self._is_flooded != (self._unread > before):
+            self._is_flooded = not self._is_flooded
+            name, train = self._device.name, self._device.trains[0]
+            text = f"{name} is within the limit of its link again"
+            if self._is_flooded:
+                text = (
+                    f"{name} floods its link: what exceeds {flood.LIMIT}, or what the bench has "
+                    "time for, is dropped unread"
+                )
+            self._send(train, NoteEntry(seconds(self.now), train, name, text))
 
     def _traffic(self) -> TrafficEntry:
         counts, volume = self._end.profile.counts, self._end.volume

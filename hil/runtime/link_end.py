@@ -1,6 +1,7 @@
 """One end of a link, kept open: signals go in and out through its profile."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
@@ -8,7 +9,8 @@ from random import Random
 from etcs.component import Signal, Tick
 from etcs.units import NEVER, SECOND
 from hil.devices.impairment import Impairment
-from hil.links.link import Link, LinkError
+from hil.links.flood import Allowance
+from hil.links.link import Chunk, Link, LinkError, Medium
 from hil.profiles.profile import Connected, Profile, Received, Transmit
 from hil.runtime.clockwork import Alarm, first_of, monotonic_us
 
@@ -41,6 +43,7 @@ class LinkEnd:
         self.error: LinkError | None = None  # why it is not open
         self._deliver, self._changed = deliver, changed
         self._opened_at: int | None = None
+        self._allowances = defaultdict[int | str, Allowance](Allowance)
         self._alarm = Alarm(monotonic_us, self._due, self._ring)
 
     @property
@@ -71,17 +74,36 @@ class LinkEnd:
             try:
                 async with self.link:
                     self._opened_at, self.error = monotonic_us(), None
+                    self._allowances.clear()
                     self.send(Connected())
                     while True:
-                        chunk = await self.link.receive()
-                        self.volume.bytes_in += len(chunk.data)
-                        self.inward.put(monotonic_us(), chunk)
-                        self._pass_on()
-                        await asyncio.sleep(0)  # a flood must leave room for the timers
+                        if self._take_in(await self.link.receive()):
+                            await asyncio.sleep(0)  # a flood must leave room for the timers
             except LinkError as error:
                 self._opened_at, self.error = None, error
                 self._update()
             await asyncio.sleep(RETRY_AFTER_S)
+
+    def _take_in(self, chunk: Chunk) -> bool:
+        """Unless it is over the limit, which each socket has for itself."""
+        now, is_stream = monotonic_us(), self.link.medium is Medium.STREAM
+        allowance = self._allowances[chunk.channel if is_stream else 0]
+        self.volume.bytes_in += len(chunk.data)
+        if is_stream and not chunk.data:  # the end of a call
+            del self._allowances[chunk.channel]
+        elif allowance.is_used_up(now):
+            self.link.count_unread()
+            self.link.slow_down(chunk.channel)
+            return False
+        before = self._frames_seen()
+        self.inward.put(now, chunk)
+        self._pass_on()
+        allowance.charge(now, len(chunk.data), self._frames_seen() - before)
+        return True
+
+    def _frames_seen(self) -> int:
+        counts = self.profile.counts
+        return counts.frames + counts.rejected + counts.stale
 
     def _step(self, given: Signal) -> None:
         now = monotonic_us()
