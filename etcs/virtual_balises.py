@@ -1,6 +1,8 @@
 """The signals of the virtual balise reader. Places are metres along the line."""
 
-from msgspec import Struct
+from typing import Annotated
+
+from msgspec import Meta, Struct
 
 from etcs.component import Signal
 
@@ -21,7 +23,7 @@ class VirtualBalise(Struct, frozen=True):
 class VirtualGroup(Struct, frozen=True):
     identity: int
     linked: bool
-    balises: tuple[VirtualBalise, ...]  # by rising place
+    balises: Annotated[tuple[VirtualBalise, ...], Meta(min_length=1)]  # by rising place
 
 
 class VirtualGroups(Signal, frozen=True):

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from msgspec import Struct
 
 from etcs.component import Component, Routed, Signal, Tick
+from etcs.plausibility import implausible_number
 from etcs.units import MILLISECOND
 from hil import plugins
 from hil.devices.roles import Kinds, Role, interface_of
@@ -106,6 +107,13 @@ class Profile(Component, ABC):
     def on_connected(self, now: int, connected: Connected) -> None:
         """Nothing, for a profile without state."""
 
+    def emit(self, signal: Signal) -> None:
+        if isinstance(signal, Transmit) or (number := implausible_number(signal)) is None:
+            super().emit(signal)
+        else:
+            kind = type(signal.signal if isinstance(signal, Routed) else signal)
+            self.reject(f"{kind.__name__} holds the implausible number {str(number)[:30]}")
+
     def transmit(self, data: bytes, channel: int | str = 0) -> None:
         self.emit(Transmit(Chunk(data, channel)))
 
@@ -127,7 +135,14 @@ class Profile(Component, ABC):
     def _dispatch(self, now: int, signal: Any) -> None:
         is_routed = isinstance(signal, Routed)
         self.train = signal.train if is_routed else self.port.trains[0]
-        super()._dispatch(now, signal.signal if is_routed else signal)
+        signal = signal.signal if is_routed else signal
+        try:
+            super()._dispatch(now, signal)
+        except (ArithmeticError, LookupError, ValueError) as error:
+            if not self.carries(type(signal)):
+                raise
+            # It may come from another device, and need not make sense.
+            self.counts.last_fault = f"{type(signal).__name__} cannot be sent: {error!r}"
 
 
 def profile_named(name: str) -> type[Profile]:

@@ -1,7 +1,9 @@
 """The odometry samples that the kernel holds."""
 
 from collections import deque
+from math import hypot
 
+from etcs.plausibility import LARGEST_QUANTITY
 from etcs.signals import Odometry
 from etcs.units import MILLISECOND, SECOND
 from onboard.dead_reckoning import reading_at
@@ -10,12 +12,30 @@ LONGEST_SILENCE = 1 * SECOND
 _BTM_LATENCY = 300 * MILLISECOND
 
 
+def is_plausible(sample: Odometry) -> bool:
+    """False for NaN too."""
+    return (
+        hypot(
+            sample.distance_m,
+            sample.over_reading_m,
+            sample.under_reading_m,
+            sample.speed_mps,
+            sample.speed_error_mps,
+            sample.acceleration_mps2,
+        )
+        <= LARGEST_QUANTITY
+    )
+
+
 class Odometer:
     def __init__(self) -> None:
         self.heard_at = 0
         self._samples = deque([Odometry(0, 0, 0, 0, 0, 0, 0)], maxlen=1000)
 
     def add(self, now: int, sample: Odometry) -> None:
+        """An implausible sample counts as silence."""
+        if not is_plausible(sample):
+            return
         self.heard_at = now
         samples, settled_at = self._samples, now - _BTM_LATENCY
         samples.append(sample)

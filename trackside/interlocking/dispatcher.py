@@ -62,7 +62,7 @@ class Dispatcher:
         return self._runners[train].sections
 
     def follow(self, train: str, sections: Sequence[str]) -> None:
-        runner = self._runners[train]
+        runner, sections = self._runners[train], tuple(dict.fromkeys(sections))
         reached = [name for name in sections if name not in runner.sections]
         for name in runner.sections:
             if name not in sections:

@@ -1,6 +1,7 @@
 """Accepting or rejecting balise groups, and the reactions that follow (3.16.2)."""
 
 from etcs.language.content import BOTH_DIRECTIONS, NOMINAL
+from etcs.plausibility import implausible_number
 from etcs.signals import BaliseRead
 from etcs.terms import MODES_WITH_AUTHORITY, SYSTEM_VERSION, Mode, Reaction, modes, split_identity
 from onboard.kernel.balises import content, windows
@@ -15,6 +16,8 @@ _FORWARD_ONLY = MODES_WITH_AUTHORITY | {Mode.SR}
 
 
 def on_balise(ob: OnBoard, read: BaliseRead) -> None:
+    if implausible_number(read) is not None:
+        return  # it has no place, so it counts as missed
     balise = interpret(read)
     is_reversing = read.odometry.speed_mps * ob.position.orientation < 0
     if (is_reversing and ob.mode in _FORWARD_ONLY) or (balise and _is_covered(ob, balise)):
