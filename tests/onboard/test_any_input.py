@@ -3,11 +3,12 @@
 from random import Random
 
 import pytest
+from msgspec import structs
 
 from etcs.dmi import Display
 from etcs.language import codec
 from etcs.language.content import Telegram
-from etcs.signals import BaliseRead, KernelPosition
+from etcs.signals import BaliseRead, KernelPosition, Odometry
 from tests.support import packets
 from tests.support.filler import VERSIONS, Filler
 from tests.support.kernel import RBC
@@ -94,3 +95,15 @@ def test_any_header_and_any_damage(start):
             bench.give(BaliseRead(bench.odometry(), 0, damaged))
             bench.deliver(damaged)
         assert_keeps_running(bench)
+
+
+@pytest.mark.parametrize("number", [float("nan"), float("-inf"), 1e200])
+@pytest.mark.parametrize("field", Odometry.__struct_fields__[1:])
+def test_implausible_odometry_counts_as_silence(field, number):
+    bench = prepared("FS", "2.1")
+    for _ in range(12):
+        sample = structs.replace(bench.odometry(), **{field: number})
+        bench.give(sample)
+        bench.give(BaliseRead(sample, 0, b""))
+        bench.pass_time(100_000)
+    assert (bench.mode, bench.command.reason) == ("SF", "system failure: odometry silent")

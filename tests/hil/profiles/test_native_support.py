@@ -78,7 +78,9 @@ def _examples(info):
         case inspect.UnionType():
             return st.one_of(*map(_examples, reversed(info.types)))
         case inspect.VarTupleType():
-            return st.lists(_examples(info.item_type), max_size=3).map(tuple)
+            return st.lists(
+                _examples(info.item_type), min_size=info.min_length or 0, max_size=3
+            ).map(tuple)
         case inspect.DictType():
             return st.dictionaries(_examples(info.key_type), _examples(info.value_type), max_size=2)
         case inspect.EnumType():
