@@ -11,6 +11,7 @@ from benchmarks import (
     serial_latency,
     soak,
     studies,
+    telegrams,
     virtual_mission,
 )
 
@@ -24,6 +25,8 @@ BENCHMARKS = {
     "serial": serial_latency.measure,
     "rare": studies.rare_events,
     "workers": studies.two_workers,
+    "decode": telegrams.decoding,
+    "shape": telegrams.shaping,
     "routes": route_proofs.measure,
     "soak": soak.measure,
 }
