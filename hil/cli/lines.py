@@ -10,17 +10,18 @@ from hil.errors import InputError
 from hil.scenario.text import NumberedLines
 
 _ONE_BYTE = re.compile(r"(?i)(0x)?[0-9a-f]{1,2},?")
+_COMMENT = re.compile(r"\s*(#|//) +\S")
 
 
 def _input_lines(given: Sequence[str]) -> Iterator[str]:
-    """The arguments, or else standard input up to its last line that is not blank."""
+    """The arguments, or else standard input without its comments and last blank lines."""
     if given:
         is_unquoted_paste = all(map(_ONE_BYTE.fullmatch, given))
         yield from [" ".join(given)] if is_unquoted_paste else given
         return
     lines, blanks = NumberedLines(sys.stdin.buffer, "standard input"), 0
     try:
-        for line in lines:
+        for line in (each for each in lines if not _COMMENT.match(each)):
             if line.strip():
                 yield from [*[""] * blanks, line.removesuffix("\n")]
             blanks = 0 if line.strip() else blanks + 1

@@ -60,7 +60,7 @@ def _lists_schemas(value: dict[str, object]) -> bool:
 
 def _schema(kind: str) -> "Schema":
     from hil.safety.rules.profile import NationalProfile
-    from hil.safety.scola.bindings import _File as BindingFile
+    from hil.safety.scola.bindings import BindingFile
     from hil.scenario import braking_case
     from hil.scenario.model import Scenario
     from hil.scenario.rig import RigFile

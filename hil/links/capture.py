@@ -15,6 +15,7 @@ from hil.links.link import Chunk, Link, LinkError, Medium
 from hil.profiles.foreign import can_log, speed_log
 from hil.profiles.foreign.columns import TIME, split_heading
 from hil.profiles.foreign.direction import MOTION
+from hil.scenario.text import find_file
 
 _REPEAT_S = 0.1
 _OPENING_S = 2.0  # in which every cyclic message of a bus is taken to have come once
@@ -122,7 +123,7 @@ class CaptureLink(Link):
 
     def _recorded(self) -> Iterator[tuple[float, Any]]:
         """With times that count from the first sample, and never go back."""
-        path = self.folder / self._file
+        path = find_file(self.folder, str(self._file)) or self.folder / self._file
         source: _Samples
         if self.medium is Medium.CAN:
             samples: Iterator[tuple[float, Any]]

@@ -13,6 +13,7 @@ DEEPEST_NESTING = 40
 MOST_VALUES = 2_000_000  # keys count too, and an alias as all that it stands for
 _TAB_INDENT = re.compile(r"^\t+(-\t)?", re.MULTILINE)
 _BLANK_START = re.compile(r"^[ \t]+(?=#|$)", re.MULTILINE)
+_JSON_COMMENT = re.compile(r"^[ \t]*// .*", re.MULTILINE)
 _SURROGATE_PAIR = re.compile(r"(?i)\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})")
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
@@ -84,7 +85,8 @@ class Document:
 
 
 def _as_yaml(text: str) -> str:
-    """Tabs indent unless spaces do too, which leaves their width open. JSON's escapes are read."""
+    """Tabs indent unless spaces do too, which leaves their width open. JSON's ways are read."""
+    text = _JSON_COMMENT.sub("", text) if "//" in text else text
     if "\t" in text:
         text = _BLANK_START.sub("", text)
         if not re.search(r"^ ", text, re.MULTILINE):

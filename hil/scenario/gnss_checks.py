@@ -18,14 +18,15 @@ _LEAST_KEPT = 1e-6
 def with_patterns_laid(binder: Binder, line: Line) -> Line:
     """The same line, with the groups of its patterns, and the values of its measured files."""
     groups = list(line.balise_groups)
+    used = {group.id for group in groups if line.country_of(group) == line.country}
+    highest = max(used, default=0)
     for index, pattern in enumerate(line.balise_patterns):
         path = ("line", "balise_patterns", index)
         if cause := off_line(line, "an end of this pattern", pattern.from_m, pattern.to_m):
             binder.fail(path, cause)
         if not pattern.physical + pattern.virtual:
             binder.fail(path, "a pattern needs physical or virtual groups")
-        used = {group.id for group in groups if line.country_of(group) == line.country}
-        first_id = max(used, default=0) + 1 if pattern.first_id is None else pattern.first_id
+        first_id = highest + 1 if pattern.first_id is None else pattern.first_id
         laid = list(islice(groups_of(pattern, first_id, line.length_m), _HIGHEST_ID + 2))
         if not laid:
             binder.fail(path, "this pattern has no room for a group between from_m and its end")
@@ -36,6 +37,8 @@ def with_patterns_laid(binder: Binder, line: Line) -> Line:
         for number in range(len(groups), len(groups) + len(laid)):
             binder.place_at(("line", "balise_groups", number), path)
         groups += laid
+        used.update(group.id for group in laid)
+        highest = max(highest, laid[-1].id)
     line = structs.replace(line, balise_groups=tuple(groups), balise_patterns=())
     return with_measurements(binder, line)
 

@@ -31,7 +31,7 @@ def measured(binder: Binder, path: KeyPath, environment: Environment) -> Environ
     path = (*path, "measured_file")
     if environment.normal or environment.log_normal or environment.measured_m:
         binder.fail(path, "measured_file takes the place of normal, log_normal and measured_m")
-    levels = _read(binder.file_at(path, environment.measured_file))
+    levels = read_levels(binder.file_at(path, environment.measured_file))
     fixes = tuple(level for level in levels if level is not None)
     percent_with_fix = (100 - environment.no_fix_percent) * len(fixes) / len(levels)
     return structs.replace(
@@ -39,7 +39,8 @@ def measured(binder: Binder, path: KeyPath, environment: Environment) -> Environ
     )
 
 
-def _read(path: Path) -> list[float | None]:
+def read_levels(path: Path) -> list[float | None]:
+    """None is no fix."""
     with opened(path) as lines:
         sheet, levels = Sheet(lines, _header), []
         if sheet.columns:

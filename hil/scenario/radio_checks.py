@@ -1,6 +1,5 @@
 """The checks of a scenario's `radio` key and `radio` events."""
 
-import os
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from etcs.language.codec import TRACK_TO_TRAIN, TRAIN_TO_TRACK
 from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.checks import off_line
 from hil.scenario.radio_trace import read_trace
+from hil.scenario.text import find_file
 from hil.world.radio.faults import KEY_FAULTS, RadioFault
 from hil.world.radio.settings import RadioSettings, TraceRow
 from trackside.line import Line
@@ -32,9 +32,9 @@ def checked_radio(binder: Binder, radio: RadioSettings, line: Line, folder: Path
     if not isinstance(radio.trace, str):
         _check_rows(binder, radio.trace or ())
         return radio
-    file = folder / radio.trace.replace("\\", "/")
-    if not os.path.isfile(file):  # noqa: PTH113 (it never raises)
-        binder.fail(("radio", "trace"), f"the trace file {file} is not found")
+    file = find_file(folder, radio.trace)
+    if not file or file.is_dir():
+        binder.fail(("radio", "trace"), f"the trace file {folder / radio.trace} is not found")
     return structs.replace(radio, trace=read_trace(file))
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from typing import Any
 
 from msgspec import inspect
@@ -27,7 +28,7 @@ class Mismatch(ValueError):
 
 def folded(name: object) -> str:
     """Letter case, and the choice of space, hyphen or underscore, do not count in names."""
-    return re.sub(r"[-\s]", "_", str(name).strip().casefold())
+    return re.sub(r"[-\s]", "_", unicodedata.normalize("NFKC", str(name)).strip().casefold())
 
 
 def read(text: str, kind: inspect.Type) -> Any:

@@ -18,6 +18,7 @@ LARGEST_FILE_BYTES = 20_000_000
 LONGEST_LINE = 1_000_000
 _log = logging.getLogger(__name__)
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _SPACES, _INVISIBLE = "\xa0\u2007\u2009\u202f\u3000", "\ufeff\u200b\u200e\u200f\u2060"
 _PLAIN = str.maketrans(_SPACES, " " * len(_SPACES), _INVISIBLE)
@@ -54,19 +55,22 @@ class NumberedLines(io.TextIOWrapper):
             self.last = line = self._plain(line) or "\n"
         return line
 
-    def _plain(self, line: str) -> str:
-        if not line.isascii():
-            line = _STRAY_BYTE.sub(self._as_windows, line)
-            line = unicodedata.normalize("NFC", line).translate(_PLAIN)
-        return "\n" if line[:1] == "`" and _FENCE.match(line) else line.replace("\x1a", "")
+    def rest(self, size: int) -> str:
+        """Up to so many characters at once."""
+        self.number = self._count + 1
+        return self._plain(self.read(size))
 
-    def _as_windows(self, stray: re.Match[str]) -> str:
+    def _plain(self, text: str) -> str:
+        if not text.isascii():
+            text = unicodedata.normalize("NFC", self._as_windows(text)).translate(_PLAIN)
+        return (_FENCE.sub("", text) if "```" in text else text).replace("\x1a", "")
+
+    def _as_windows(self, text: str) -> str:
         """A file does not say which code page it uses, so the guess is never a silent one."""
-        if not self._has_warned:
-            self._has_warned = True
-            told = "warning: %s:%d: not UTF-8, so read as Windows-1252"
-            _log.warning(told, self.source, self.number)
-        return bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace")
+        if (stray := _STRAY_BYTE.search(text)) and not self._has_warned:
+            self._has_warned, line = True, self.number + text.count("\n", 0, stray.start())
+            _log.warning("warning: %s:%d: not UTF-8, so read as Windows-1252", self.source, line)
+        return text.translate(_WINDOWS) if stray else text
 
 
 def _encoding(start: bytes) -> str:
@@ -122,16 +126,12 @@ def _check_is_text(path: Path, start: bytes, encoding: str) -> None:
 
 
 def read_text(path: Path) -> str:
-    parts = []
     with opened(path) as lines:
-        length = os.fstat(lines.fileno()).st_size
-        length = length if length > LARGEST_FILE_BYTES else 0  # a pipe has to be counted
-        while length <= LARGEST_FILE_BYTES and (line := lines.readline(LARGEST_FILE_BYTES + 1)):
-            parts.append(line)
-            length += len(line)
-    if length > LARGEST_FILE_BYTES:
-        raise InputError(f"{path}: larger than the limit of {LARGEST_FILE_BYTES:,} bytes")
-    return "".join(parts)
+        is_too_large = os.fstat(lines.fileno()).st_size > LARGEST_FILE_BYTES
+        text = "" if is_too_large else lines.rest(LARGEST_FILE_BYTES)
+        if is_too_large or lines.read(1):  # a pipe has no size
+            raise InputError(f"{path}: larger than the limit of {LARGEST_FILE_BYTES:,} bytes")
+    return text
 
 
 def find_file(folder: Path, name: str) -> Path | None:

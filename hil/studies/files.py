@@ -1,6 +1,5 @@
 """What study files share, and reading a file with some of its values put in from elsewhere."""
 
-import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar
@@ -13,6 +12,7 @@ from hil.scenario.document import Document
 from hil.scenario.loading import load_scenario
 from hil.scenario.model import Scenario
 from hil.scenario.scalars import folded
+from hil.scenario.text import find_file
 from trackside.line import Line
 
 T = TypeVar("T")
@@ -139,7 +139,7 @@ def scenario_at(source: Source, changes: Mapping[tuple[str, ...], Source]) -> Sc
     if not source.is_scalar:
         changes = {key_path("format"): given(document.place(node), 1), **changes}
         return load_scenario(document.path, Overlay(source, changes))
-    path = document.path.parent / node.value.replace("\\", "/")
-    if not node.value or not os.path.exists(path):  # noqa: PTH110, as it never raises
-        document.fail(node, f"the scenario file {node.value and path} is not found")
+    folder = document.path.parent
+    if not (path := node.value and find_file(folder, node.value)):
+        document.fail(node, f"the scenario file {node.value and folder / node.value} is not found")
     return load_scenario(path, Overlay(whole(path), changes))

@@ -6,17 +6,20 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import msgspec
 
 from hil.errors import InputError
-from hil.record.entries import RECORD_FORMAT
 from hil.safety.modes.monitor import Observation
 from hil.safety.modes.names import conditions_named, level_named, mode_named, squeezed
 from hil.safety.modes.sheet import columns_named, named_rows
 from hil.safety.modes.table_file import CONDITION, FROM, TO
 from hil.scenario.sheet import Columns, Sheet
 from hil.scenario.text import NumberedLines, opened
+
+if TYPE_CHECKING:  # the reader imports the verdict on a run, which imports this
+    from hil.record.reader import Line
 
 _HEADINGS = {
     "mode": "mode mmode etcsmode evcmode obumode currentmode modecode modename operatingmode "
@@ -31,13 +34,6 @@ _HEADINGS = {
 }
 _LIKE_MODE = re.compile(r"(?i)(.{0,20}[\W_])?mode([\W_].{0,20})?")
 _log = logging.getLogger(__name__)
-
-
-class _Line(msgspec.Struct):
-    kind: str
-    format: int = RECORD_FORMAT
-    t: float | None = None
-    train: str = ""
 
 
 class _Change(msgspec.Struct):
@@ -55,48 +51,45 @@ class _State(msgspec.Struct):
 
 def observations(path: Path, further: Collection[str] = ()) -> Iterator[tuple[str, Observation]]:
     """Each with its train. A folder stands for its record. `further`: a user's own modes."""
-    from hil.record.folder import RECORD
+    from hil.record.reader import record_path
 
-    path = path / RECORD if path.is_dir() else path
-    is_empty = True
+    path, is_empty = record_path(path), True
     with opened(path) as lines:
         is_record = lines.read(200).lstrip().startswith("{")
     with opened(path) as lines:
-        for each in _of_record(lines, further) if is_record else _of_log(lines, further, path):
+        for each in _of_record(path, further) if is_record else _of_log(lines, further, path):
             is_empty = False
             yield each
     if is_empty:
         raise InputError(f"{path}: it holds no modes")
 
 
-def _of_record(lines: NumberedLines, further: Collection[str]) -> Iterator[tuple[str, Observation]]:
-    decode = msgspec.json.decode
-    for number, text in enumerate(iter(lines.readline, ""), 1):  # a header can be very long
-        lines.number = number
-        try:
-            line = decode(text, type=_Line)
-            if line.kind == "mode":
-                change = decode(text, type=_Change)
-                source = change.source and mode_named(change.source, further)
-                conditions = () if change.condition is None else (change.condition,)
-                mode = mode_named(change.to, further)
-                yield line.train, Observation(mode, source, conditions, line.t, number)
-            elif line.kind == "state":
-                state = decode(text, type=_State)
-                level = (
-                    None if state.level is None else level_named(str(state.level), is_coded=False)
-                )
-                mode, shown = (
-                    mode_named(state.mode, further),
-                    (state.true_kmh, state.acknowledgement),
-                )
-                yield line.train, Observation(mode, None, (), line.t, number, True, level, *shown)
-        except (msgspec.MsgspecError, RecursionError) as error:
-            if text.strip() and text.endswith("\n"):  # a run that was killed ends in half a line
-                raise ValueError(f"this is not a line of a record: {error}") from None
-            continue
-        if line.kind == "header" and line.format != RECORD_FORMAT:
-            raise ValueError(f"this version reads format {RECORD_FORMAT}, not {line.format}")
+def _of_record(path: Path, further: Collection[str]) -> Iterator[tuple[str, Observation]]:
+    """A damaged line may have been a transition, so it is an error here."""
+    from hil.record.reader import open_record
+
+    with open_record(path, may_be_excerpt=True) as record:
+        for line in (each for each in record.lines() if each.kind in ("mode", "state")):
+            try:
+                yield line.train, _observation(line, further)
+            except ValueError as error:
+                raise InputError(f"{path}:{line.number}: {error}") from None
+    if record.damaged:
+        raise InputError(f"{path}:{min(record.damaged)}: this is not a line of a record")
+    for warning in record.warnings:
+        _log.warning("warning: %s: %s", path, warning)
+
+
+def _observation(line: "Line", further: Collection[str]) -> Observation:
+    if line.kind == "mode":
+        change = msgspec.json.decode(line.text, type=_Change)
+        source = change.source and mode_named(change.source, further)
+        conditions = () if change.condition is None else (change.condition,)
+        return Observation(mode_named(change.to, further), source, conditions, line.t, line.number)
+    state = msgspec.json.decode(line.text, type=_State)
+    level = None if state.level is None else level_named(str(state.level), is_coded=False)
+    mode, shown = mode_named(state.mode, further), (state.true_kmh, state.acknowledgement)
+    return Observation(mode, None, (), line.t, line.number, True, level, *shown)
 
 
 def _header(cells: list[str]) -> Columns | None:

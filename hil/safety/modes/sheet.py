@@ -1,6 +1,7 @@
 """The columns of a mode log or a transitions table, by any of their usual headings."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 
 from hil.safety.modes.names import squeezed
@@ -30,9 +31,17 @@ def named_rows(sheet: Sheet, *, is_strict: bool) -> Iterator[dict[str, str]]:
         if is_strict and any(cells[len(sheet.header) :]):
             raise ValueError("this row has more cells than the header; put a list in quotes")
         row = {
-            column: cells[index]
+            column: _plain(cells[index])
             for column, index in sheet.columns.items()
             if index < len(cells) and cells[index].casefold() not in NO_VALUE
         }
         if re.search(r"\w", "".join(row.values())):
             yield row
+
+
+def _plain(cell: str) -> str:
+    """A spreadsheet may show 15 as 1.5E+01."""
+    cell = unicodedata.normalize("NFKC", cell)
+    if re.fullmatch(r"\d([.,]\d+)?[eE]\+0?\d", cell, re.ASCII):
+        return f"{float(cell.replace(',', '.')):.15g}"
+    return cell

@@ -43,7 +43,7 @@ class _StepKeys(Struct, frozen=True):
     for_s: Time = 0
 
 
-class _File(Struct, frozen=True):
+class BindingFile(Struct, frozen=True):
     format: Literal[1]
     model: str
     scenario: str
@@ -83,11 +83,11 @@ def load_bindings(path: Path) -> Bindings:
     if path.suffix.lower() == ".scola":
         raise InputError(f"{path}: this is a model; give the binding file that names it")
     binder = Binder()
-    return _Loader(binder, binder.load(path, _File)).bindings
+    return _Loader(binder, binder.load(path, BindingFile)).bindings
 
 
 class _Loader:
-    def __init__(self, binder: Binder, file: _File) -> None:
+    def __init__(self, binder: Binder, file: BindingFile) -> None:
         self._binder, self._file = binder, file
         model = load_model(binder.file_at(("model",), file.model))
         scenario = load_scenario(binder.file_at(("scenario",), file.scenario))
