@@ -10,7 +10,7 @@ from msgspec import inspect
 from hil.scenario import numerals
 
 _HEX = re.compile(r"0[xX][0-9a-fA-F]{1,16}")
-_CONTROL = re.compile(r"[\0-\x08\x0b-\x1f\x7f\ud800-\udfff]")
+_NO_CHARACTER = re.compile(r"[\0\ud800-\udfff]")
 _CURLY_QUOTES = re.compile(r"[\u201c\u201e]([^\u201c\u201d]*)[\u201c\u201d]")
 LONGEST_TEXT = 10_000
 _LONGEST_NUMBER = 100
@@ -36,8 +36,8 @@ def read(text: str, kind: inspect.Type) -> Any:
     if isinstance(kind, inspect.StrType):
         if len(text) > LONGEST_TEXT:
             raise Mismatch(f"it is longer than the limit of {LONGEST_TEXT:,} characters")
-        if _CONTROL.search(text):
-            raise Mismatch("it has a control character; write a path with / or in single quotes")
+        if _NO_CHARACTER.search(text):
+            raise Mismatch("it has an escape that is no character of a text")
         if (kind.min_length or 0) <= len(text) <= (kind.max_length or len(text)):
             return text
     elif isinstance(kind, inspect.IntType | inspect.FloatType):

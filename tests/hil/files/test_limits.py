@@ -27,7 +27,7 @@ BEYOND = {
     "trains": ("[{id: T1, start_m: 300}", f"[&t {{id: T1}}{', *t' * 1000}", "at most 1000"),
     "list": ("format", f"events: [{'1,' * 200_001}]\nformat", "at most 200000"),
     "text": ("format", f"name: {'a' * 10_001}\nformat", "limit of 10,000 characters"),
-    "control": ("T1", r'"T\0"', "control character"),
+    "null": ("T1", r'"T\0"', "no character"),
     "duration": ("duration_s: 1", "duration_s: 1000001", "up to 1000000"),
     "infinity": ("300", ".inf", "must be a number"),
     "overflow": ("300", "1e999", "must be a number"),
