@@ -116,7 +116,7 @@ def _device(
             keys.name or "+".join(roles) + (f" of {keys.train}" if keys.train else ""),
             roles,
             keys.link,
-            keys.profile,
+            keys.profile.casefold(),
             msgspec.to_builtins(settings),
             keys.odometer or OdometerSettings(),
             trains if {"rbc", "onboard"} & set(roles) else (keys.train or trains[0],),
