@@ -7,11 +7,11 @@ from importlib.metadata import version
 from itertools import groupby
 from pathlib import Path
 
-import jinja2
 import msgspec
 
 from hil.acceptance import wording
 from hil.acceptance.outcome import Outcome
+from hil.pages import template
 from hil.record.folder import REPORT, SUMMARY
 
 _DMI = Path(__file__).parents[1] / "web" / "static" / "dmi"
@@ -26,15 +26,8 @@ def write(folder: Path, outcome: Outcome) -> None:
 
 
 def _render(outcome: Outcome) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("hil.acceptance"),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        undefined=jinja2.StrictUndefined,
-    )
     results = outcome.examiner.results
-    return environment.get_template("report.html").render(
+    return template("hil.acceptance", "report.html").render(
         outcome=outcome,
         parts=[(part, list(each)) for part, each in groupby(results, lambda e: e.step.part)],
         failures=[each for each in results if each.faults],

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-import jinja2
 from msgspec import json
 
+from hil.pages import template
 from hil.record import charts, rig_charts, stanford
 from hil.record.history import History, Moment
 from hil.record.messages import MessageReader
@@ -28,12 +28,6 @@ class _Step(NamedTuple):
 
 
 def render(outcome: Outcome) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("hil.record"),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
     trains = [
         {
             "name": name,
@@ -53,7 +47,7 @@ def render(outcome: Outcome) -> str:
         )
     ]
     levels = dict.fromkeys(level for h in outcome.histories.values() for level in h.known_levels)
-    return environment.get_template("report.html").render(
+    return template("hil.record", "report.html").render(
         outcome=outcome,
         traffic_chart=outcome.separation.has_traffic
         and traffic_over_time(outcome.histories, outcome.separation),

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import jinja2
 import msgspec
 
 from hil.errors import InputError
+from hil.pages import template
 from hil.record.sheets import Row as Row
 from hil.record.sheets import write_csv
 from hil.studies.files import Study
@@ -73,10 +73,7 @@ class Findings:
         return "\n\n".join(filter(None, [title, *tables, "\n".join(closing)]))
 
     def write(self, folder: Path) -> None:
-        pages = jinja2.Environment(
-            loader=jinja2.PackageLoader("hil.studies"), autoescape=True, trim_blocks=True
-        )
-        page = pages.get_template(PAGE).render(findings=self, version=version())
+        page = template("hil.studies", PAGE).render(findings=self, version=version())
         for name, text in ((RESULT, self.stored() + "\n"), (PAGE, page), (CHART, self.chart)):
             (folder / name).write_text(text, encoding="utf-8")
         for name, rows in self.files.items():

@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-import jinja2
-
+from hil.pages import template
 from hil.record.sheets import write_csv
 from hil.safety.scola.drawing import draw
 from hil.safety.scola.failures import FailureScenario
@@ -66,10 +65,7 @@ def tally(rows: Iterable[Row]) -> Mapping[str, int]:
 
 
 def write(folder: Path, model: Model, scenarios: list[Step], rows: list[Row], note: str) -> None:
-    pages = jinja2.Environment(
-        loader=jinja2.PackageLoader("hil.safety.scola"), autoescape=True, trim_blocks=True
-    )
-    page = pages.get_template(PAGE).render(
+    page = template("hil.safety.scola", PAGE).render(
         name=model.name,
         note=note,
         rows=rows,
