@@ -1,6 +1,5 @@
 """A sitting at a terminal: instructions go to standard error, and results to standard output."""
 
-import asyncio
 import signal
 import sys
 import threading
@@ -19,6 +18,7 @@ from hil.acceptance.sitting import LiveSitting, sit_virtually
 from hil.acceptance.tour import Step
 from hil.errors import InputError, RigError
 from hil.record.entries import Ending
+from hil.runtime import portable
 from hil.scenario.rig import load_rig
 from onboard.dmi import Dmi, Touch
 
@@ -57,7 +57,7 @@ def conduct(
                 click.echo("Press nothing yet: first, does the DMI obey touches?", err=True)
             if has_keyboard:
                 threading.Thread(target=_read_remarks, args=[sitting], daemon=True).start()
-            asyncio.run(sitting.run(examiner, prompter.update))
+            portable.run(sitting.run(examiner, prompter.update))
     except RigError as error:
         outcome.ending, outcome.cause = Ending.RIG_FAILED, str(error)
     except KeyboardInterrupt:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from hil.cli.options import Unranged
 from hil.errors import InputError, RigError
 
 if TYPE_CHECKING:
@@ -18,28 +19,33 @@ _RIG_FAILED, _INTERRUPTED = 3, 130
 
 @click.command("node")
 @click.argument("roles", nargs=-1, required=True)
-@click.option("--link", metavar="URL", help="The way to the bench. Default: that in --rig.")
+@click.option("--link", metavar="URL", help="Reach the bench on this link. Default: that in --rig.")
 @click.option(
     "--rig",
     type=click.Path(path_type=Path),
     metavar="FILE",
     help="Play this rig's device that has the first role, with its profile and settings.",
 )
-@click.option("--profile", default="native", show_default=True, metavar="NAME")
-@click.option("--set", "sets", multiple=True, metavar="KEY=VALUE", help="A profile's setting.")
+@click.option(
+    "--profile", default="native", metavar="NAME", help="Speak this profile. Default: native."
+)
+@click.option(
+    "--set", "sets", multiple=True, metavar="KEY=VALUE", help="Give the profile a setting."
+)
 @click.option(
     "--scenario",
     "path",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="The one that the bench runs. A kernel, rtm or rbc needs it.",
+    help="The scenario that the bench runs. A kernel, rtm or rbc needs it.",
 )
-@click.option("--train", metavar="ID", help="Default: the scenario's first.")
+@click.option("--train", metavar="ID", help="Serve this train. Default: the scenario's first.")
 @click.option(
     "--over-read",
+    cls=Unranged,
     type=click.FloatRange(-50, 100),
     metavar="PERCENT",
-    help="Make the odometer wrong by this much.",
+    help="Make the odometer wrong by this much, from -50 to 100.",
 )
 def command(
     roles: tuple[str, ...],
@@ -55,11 +61,10 @@ def command(
 
     ROLES are among odometry, dmi, tiu, btm, vbr, ltm, rtm, rbc and kernel.
     """
-    import asyncio
-
     from msgspec import structs
 
     from hil.cli.init import EXAMPLES
+    from hil.runtime import portable
     from hil.scenario.loading import load_scenario
     from hil.scenario.rig import device_from_options
 
@@ -81,7 +86,7 @@ def command(
     if over_read is not None:
         scenario = _over_reading(scenario, 1 + over_read / 100)
     try:
-        asyncio.run(_serve(device, scenario))
+        portable.run(_serve(device, scenario))
     except RigError as error:
         click.echo(f"error: {error}", err=True)
         sys.exit(_RIG_FAILED)

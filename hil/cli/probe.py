@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from hil.cli.options import Unranged
 from hil.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,24 +20,30 @@ _NOTHING_DECODED, _LINK_FAILED = 1, 3
 
 @click.command("probe")
 @click.argument("link", required=False)
-@click.option("--profile", metavar="NAME", help="Default: native.")
-@click.option("--roles", multiple=True, metavar="ROLE,...", help="The device's. Default: odometry.")
-@click.option("--set", "sets", multiple=True, metavar="KEY=VALUE", help="A profile's setting.")
+@click.option("--profile", metavar="NAME", help="Speak this profile. Default: native.")
 @click.option(
-    "--rig", type=click.Path(path_type=Path), metavar="FILE", help="Take the device from this file."
+    "--roles", multiple=True, metavar="ROLE,...", help="The device's roles. Default: odometry."
 )
 @click.option(
-    "--device", "name", metavar="NAME", help="Its name or a role, if the rig has several."
+    "--set", "sets", multiple=True, metavar="KEY=VALUE", help="Give the profile a setting."
+)
+@click.option(
+    "--rig", type=click.Path(path_type=Path), metavar="FILE", help="Take the device from this rig."
+)
+@click.option(
+    "--device", "name", metavar="NAME", help="Choose among several in the rig, by name or role."
 )
 @click.option(
     "--seconds",
+    cls=Unranged,
     type=click.FloatRange(min=0),
     default=10,
-    show_default=True,
     metavar="N",
-    help="0: until Ctrl-C.",
+    help="Listen this long; 0 is until Ctrl-C. Default: 10.",
 )
-@click.option("--json", "as_json", is_flag=True, help="Lines of JSON; the last is the summary.")
+@click.option(
+    "--json", "as_json", is_flag=True, help="Print lines of JSON; the last is the summary."
+)
 def command(
     link: str | None,
     profile: str | None,
@@ -47,14 +54,15 @@ def command(
     seconds: float,
     as_json: bool,
 ) -> None:
-    """Show what a device sends, and hint at the cause if nothing decodes.
+    """Show what a device sends, or hint at why nothing decodes.
+
+    LINK is a URL, such as "serial:///dev/ttyUSB0?baud=115200".
 
     Exit status: 0 something decoded, 1 nothing did, 2 bad input, 3 the link cannot be opened.
     """
-    import asyncio
-
     from hil.probe.listening import Listening
     from hil.probe.views import ForPeople, ForPrograms, summary
+    from hil.runtime import portable
     from hil.scenario.rig import device_from_options
 
     if math.isnan(seconds):
@@ -70,7 +78,7 @@ def command(
     heard = Listening(device, view.show, view.note)
     click.echo(f"listening to {heard.end.link}", err=True)
     with contextlib.suppress(KeyboardInterrupt):
-        asyncio.run(heard.run(seconds or None))
+        portable.run(heard.run(seconds or None))
     if not heard.has_opened:
         click.echo(f"error: {heard.end.trouble}", err=True)
         sys.exit(_LINK_FAILED)

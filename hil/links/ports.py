@@ -54,7 +54,7 @@ def errno_behind(error: BaseException | None) -> int | None:
 def _way_in(port: Path) -> str:
     try:
         group = port.group()
-    except (OSError, KeyError):
+    except (OSError, KeyError, NotImplementedError):  # Windows has no groups
         group = "root"
     if group == "root":
         return f"let your user read and write {port}, for example with a udev rule"

@@ -15,6 +15,7 @@ import threading
 import msgspec
 
 from hil.errors import RigError
+from hil.runtime import portable
 
 BROKER, GATEWAY, KERNEL, READY = "broker", "gateway", "kernel", "ready"
 RIG_FAILED = 3  # its exit status when the cause is not its own
@@ -111,4 +112,4 @@ async def _run(role: str) -> None:
 
 
 if __name__ == "__main__":
-    asyncio.run(_run(sys.argv[1]))
+    portable.run(_run(sys.argv[1]))

@@ -94,7 +94,7 @@ class LiveRun:
         epoch_us = monotonic_us() + (_START_DELAY_FOR_DEVICES if gateways else _START_DELAY)
         for node in (*gateways, *nodes):
             node.tell(str(epoch_us).encode())
-            if node.role == child.KERNEL and node.process.stdout:
+            if node.role == child.KERNEL:
                 self._tape = TapeReceiver(node.process.stdout, self._on_step)
         self._bench = bench
         deaths = (each.death() for each in processes.children)

@@ -5,7 +5,6 @@ import contextlib
 import signal
 import socket
 import sys
-from asyncio.subprocess import PIPE, Process
 from collections import deque
 from collections.abc import Callable
 from typing import NoReturn, Self
@@ -13,6 +12,7 @@ from typing import NoReturn, Self
 from hil.errors import RigError
 from hil.links.mqtt import Address
 from hil.runtime import child
+from hil.runtime.portable import Process
 
 _START_TIMEOUT_S = 60
 _LOOPBACK = "127.0.0.1"
@@ -26,11 +26,9 @@ class Child:
         self._listening = asyncio.create_task(self._listen())
 
     def tell(self, line: bytes) -> None:
-        assert self.process.stdin
-        self.process.stdin.write(line + b"\n")
+        self.process.send(line + b"\n")
 
     async def ready(self, waits_for: Callable[[str], None] = lambda reason: None) -> None:
-        assert self.process.stdout
         while True:
             try:
                 line = await asyncio.wait_for(self.process.stdout.readline(), _START_TIMEOUT_S)
@@ -53,7 +51,6 @@ class Child:
         raise RigError(f"the {self.role} process died: {cause or f'exit status {status}'}")
 
     async def _listen(self) -> None:
-        assert self.process.stderr
         async for line in self.process.stderr:
             self._last_words.append(line)
 
@@ -69,19 +66,13 @@ class Processes:
 
     async def __aexit__(self, *_: object) -> None:
         for each in self.children:  # they hold nothing that needs saving
-            with contextlib.suppress(ProcessLookupError):
-                each.process.kill()
+            each.process.kill()
         for each in self.children:
             await each.process.wait()
 
     async def start(self, role: str, orders: bytes, *, is_gateway: bool = False) -> Child:
-        process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", child.__name__, child.GATEWAY if is_gateway else role),
-            stdin=PIPE,
-            stdout=PIPE,
-            stderr=PIPE,
-            start_new_session=True,  # Ctrl-C reaches only the parent, which stops the rest
-        )
+        part = child.GATEWAY if is_gateway else role
+        process = Process([sys.executable, "-P", "-m", child.__name__, part])
         self.children.append(started := Child(role, process))
         started.tell(orders)
         return started
