@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from hil.cli.options import Unranged
 from hil.cli.run import STATUS, out_option
 from hil.errors import InputError
 
@@ -20,16 +21,20 @@ def command() -> None:
     "--rig",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="A rig with a DMI. Default: the emulated one, in virtual time.",
+    help="Take the DMI of this rig. Default: the emulated one, in virtual time.",
 )
 @out_option
 @click.option(
-    "--only", multiple=True, metavar="STEPS", help="Parts, steps or ranges, as in modes,3,7-12."
+    "--only",
+    multiple=True,
+    metavar="STEPS",
+    help="Only these parts, steps or ranges, such as modes,3,7-12.",
 )
 @click.option("--list", "lists", is_flag=True, help="Print the steps, and run none.")
-@click.option("--by-hand", is_flag=True, help="A person presses, even if the DMI obeys touches.")
+@click.option("--by-hand", is_flag=True, help="Let a person press, even if the DMI obeys touches.")
 @click.option(
     "--reply-s",
+    cls=Unranged,
     type=click.FloatRange(0.001, 86_400),
     metavar="S",
     help="How long a reply may take. Default: 0.5 after a touch, 60 by hand.",
@@ -42,7 +47,10 @@ def dmi(
     by_hand: bool,
     reply_s: float | None,
 ) -> None:
-    """Take a DMI through every mode, supervision status, acknowledgement and window."""
+    """Take a DMI through every mode, status and window.
+
+    It checks what the DMI sends back, and reports what each step should show.
+    """
     from hil.acceptance import recording, report, terminal, tour
     from hil.record import folder
 

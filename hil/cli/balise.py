@@ -20,15 +20,20 @@ def _bits(line: str, lengths: Iterable[int]) -> Bits:
 
 @click.group("balise")
 def command() -> None:
-    """The Eurobalise air gap code (SUBSET-036 4.3). Hex lines in, hex lines out."""
+    """Shape and unshape Eurobalise telegrams (SUBSET-036)."""
 
 
 @command.command()
 @click.argument("hex_lines", metavar="[HEX]...", nargs=-1)
-@click.option("--sb", type=click.IntRange(0, 4095), help="Use these scrambling bits.")
-@click.option("--esb", type=click.IntRange(0, 1023), help="Use these extra shaping bits.")
+@click.option("--sb", type=click.IntRange(0, 4095), metavar="N", help="Use these scrambling bits.")
+@click.option(
+    "--esb", type=click.IntRange(0, 1023), metavar="N", help="Use these extra shaping bits."
+)
 def shape(hex_lines: tuple[str, ...], sb: int | None, esb: int | None) -> None:
-    """From 210 or 830 user bits to 341 or 1023 shaped bits."""
+    """Turn 210 or 830 user bits into 341 or 1023 shaped bits.
+
+    With no HEX, each line of standard input is one.
+    """
     from etcs.eurobalise import shaping
     from etcs.eurobalise.formats import FORMATS
 
@@ -40,7 +45,10 @@ def shape(hex_lines: tuple[str, ...], sb: int | None, esb: int | None) -> None:
 @click.argument("hex_lines", metavar="[HEX]...", nargs=-1)
 @click.option("--strict", is_flag=True, help="Also demand all that a transmitter must meet.")
 def unshape(hex_lines: tuple[str, ...], strict: bool) -> None:
-    """From shaped bits to user bits, with the checks of a receiver."""
+    """Turn shaped bits into user bits, with a receiver's checks.
+
+    With no HEX, each line of standard input is one.
+    """
     from etcs.eurobalise import receiver
     from etcs.eurobalise.conditions import broken_condition
     from etcs.eurobalise.formats import FORMATS

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import click
 
+from hil.cli.options import json_option
+
 
 def _speeds(context: click.Context, option: click.Parameter, text: str | None) -> list[float]:
     try:
@@ -18,10 +20,18 @@ def _speeds(context: click.Context, option: click.Parameter, text: str | None) -
 
 @click.command("curves")
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option("--speeds", callback=_speeds, metavar="40,80", help="In km/h. Default: every 5.")
-@click.option("--json", "as_json", is_flag=True, help="As JSON.")
+@click.option(
+    "--speeds",
+    callback=_speeds,
+    metavar="40,80",
+    help="At these speeds, in km/h. Default: every 5.",
+)
+@json_option
 def command(file: Path, speeds: list[float], as_json: bool) -> None:
-    """Print the braking curves of a train, in metres before the target."""
+    """Print the braking curves of a train.
+
+    FILE has the inputs of the ERA braking curves tool. Distances are in metres before the target.
+    """
     from hil.scenario.braking_case import BrakingCase
 
     case = BrakingCase(file)

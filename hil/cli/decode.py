@@ -34,10 +34,9 @@ kind_argument = click.argument(
 version_option = click.option(
     "--system-version",
     default="2.1",
-    show_default=True,
     metavar="X.Y",
     callback=_system_version,
-    help="Of a radio message. A telegram's header gives its own.",
+    help="A radio message's version; a telegram gives its own. Default: 2.1.",
 )
 
 
@@ -45,11 +44,11 @@ version_option = click.option(
 @kind_argument
 @click.argument("hex_lines", metavar="[HEX]...", nargs=-1)
 @version_option
-@click.option("--json", "as_json", is_flag=True, help="One line of JSON for each.")
+@click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each.")
 def command(kind: str, hex_lines: tuple[str, ...], system_version: str, as_json: bool) -> None:
-    """Show the fields of telegrams (shaped or not) or radio messages.
+    """Show the fields of telegrams or radio messages.
 
-    With no HEX, each line of standard input is one.
+    A telegram may be shaped or not. With no HEX, each line of standard input is one.
     """
     from etcs.language import DecodeError, decode
 

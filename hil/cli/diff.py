@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from hil.cli.options import json_option
+
 if TYPE_CHECKING:
     from hil.record.reader import RecordReader
 
@@ -20,7 +22,7 @@ def _tolerance(name: str, unit: str, defaults: str) -> Callable[[Any], Any]:
             raise click.BadParameter("it must be a number from 0 up")
         return value
 
-    told = f"Tolerance. Default: {defaults} between two virtual runs."
+    told = f"Allow this much. Default: {defaults} between two virtual runs."
     return click.option(name, type=float, metavar=unit, callback=checked, help=told)
 
 
@@ -30,7 +32,7 @@ def _tolerance(name: str, unit: str, defaults: str) -> Callable[[Any], Any]:
 @_tolerance("--time-s", "S", "2, or 0.1")
 @_tolerance("--distance-m", "M", "5, or 0.5")
 @_tolerance("--speed-kmh", "KMH", "2, or 0.5")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_option
 def command(a: Path, b: Path, as_json: bool, **given: float | None) -> None:
     """Name the first difference that matters between two runs.
 

@@ -26,9 +26,10 @@ def _fields(line: str) -> list[Any]:
 @kind_argument
 @version_option
 def command(kind: str, system_version: str) -> None:
-    """Turn lines of JSON, as `decode --json` prints them, into lines of hex.
+    """Build telegrams or radio messages from their fields.
 
-    They come from standard input. L_PACKET and L_MESSAGE may be left out.
+    Each line of JSON on standard input, as `decode --json` prints it, gives a line of hex.
+    L_PACKET and L_MESSAGE may be left out.
     """
     from etcs.language import encode
 

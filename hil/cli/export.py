@@ -17,12 +17,12 @@ _BESIDE_THE_RECORD = {"csv": "{}-csv", "mcap": "{}.mcap", "html": "{}.html"}
     "--format",
     "form",
     type=click.Choice(list(_BESIDE_THE_RECORD), case_sensitive=False),
-    help="Default: mcap or html if --out ends so, otherwise csv.",
+    help="Write this format. Default: mcap or html if --out ends so, otherwise csv.",
 )
 @click.option(
     "--out",
     type=click.Path(path_type=Path),
-    help="A folder for csv, otherwise a file. Default: beside the record.",
+    help="Where it goes: a folder for csv, otherwise a file. Default: beside the record.",
 )
 @click.option("--force", is_flag=True, help="Replace files that are in the way.")
 def command(record: Path, form: str | None, out: Path | None, force: bool) -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hil.cli.init import EXAMPLES
+from hil.cli.options import json_option
 from hil.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,9 +18,9 @@ _HOUR_S = 3600
 
 @click.command("headway")
 @click.argument("scenario", type=click.Path(path_type=Path), required=False)
-@click.option("--json", "as_json", is_flag=True, help="As JSON.")
+@json_option
 def command(scenario: Path | None, as_json: bool) -> None:
-    """Compare the headway of level 2, fixed virtual blocks and moving block on one line.
+    """Compare headways: level 2, virtual blocks and moving block.
 
     It runs the first two trains of SCENARIO, by default the example "moving-block", and finds how
     closely one can follow the other without being told to brake.

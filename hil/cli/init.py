@@ -18,12 +18,15 @@ MODELS = EXAMPLES / "scola"  # a folder each
 @click.option(
     "--out",
     type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="Default: EXAMPLE.yaml, or for a ScOLA model the folder EXAMPLE.",
+    metavar="PATH",
+    help="Where the copy goes. Default: EXAMPLE.yaml, or for a ScOLA model the folder EXAMPLE.",
 )
 @click.option("--list", "list_them", is_flag=True, help="List the examples instead.")
 def command(example: str, out: Path | None, list_them: bool) -> None:
-    """Copy out an example scenario, study, profile or model, by default "mission"."""
+    """Copy out an example scenario, study, profile or model.
+
+    EXAMPLE is "mission" unless you name another.
+    """
     paths = [path for each in (EXAMPLES, STUDIES, RULES) for path in sorted(each.glob("*.yaml"))]
     paths += [_main_file(folder) for folder in sorted(MODELS.iterdir())]
     examples = {path.stem: path.read_text("utf-8") for path in paths}

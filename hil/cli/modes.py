@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from hil.cli.options import json_option
 from hil.cli.verify import b_option, export, pnml_option
 from hil.errors import InputError
 
 if TYPE_CHECKING:
     from hil.safety.modes.table import Table
 
-json_option = click.option("--json", "as_json", is_flag=True, help="As JSON.")
 table_option = click.option(
     "--table",
     "table_file",
     type=click.Path(path_type=Path),
     metavar="CSV",
-    help="Your table, in the form of `modes table --csv`. Default: the kernel's.",
+    help="Use this table, in the form of `modes table --csv`. Default: the kernel's.",
 )
 
 
@@ -64,7 +64,7 @@ def with_table(function: Callable[..., None]) -> Callable[..., None]:
     """Gives it `table`, from the options --table and --only."""
 
     @table_option
-    @click.option("--only", metavar="MODES", help="An extract, such as NP,SB,OS,RV.")
+    @click.option("--only", metavar="MODES", help="Only these modes, such as NP,SB,OS,RV.")
     @wraps(function)
     def wrapper(table_file: Path | None, only: str | None, **others: Any) -> None:
         table = table_of(table_file)
@@ -88,16 +88,19 @@ def show(lines: Iterable[str]) -> None:
 
 @click.group("modes")
 def command() -> None:
-    """The mode transitions that the kernel runs, as an automaton."""
+    """Analyse the kernel's mode transitions, and check mode logs."""
 
 
 @command.command("table")
-@click.option("--csv", "as_csv", is_flag=True, help="As CSV.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print it as CSV.")
 @pnml_option
 @b_option
 @with_table
 def print_table(table: "Table", as_csv: bool, pnml: Path | None, b_machine: Path | None) -> None:
-    """Print or export table 4.6.2. Any one condition suffices, and priority 1 wins."""
+    """Print or export table 4.6.2.
+
+    Any one condition suffices, and priority 1 wins.
+    """
     from hil.safety.modes.net import as_machine, as_net
 
     if pnml:
@@ -120,7 +123,7 @@ def print_table(table: "Table", as_csv: bool, pnml: Path | None, b_machine: Path
 @json_option
 @with_table
 def print_automaton(table: "Table", as_json: bool) -> None:
-    """Build the automaton by Algorithm 1, and list the arcs that its matrices add."""
+    """Build the automaton, and list the arcs that its matrices add."""
     from hil.safety.modes import telling
     from hil.safety.modes.automaton import added_arcs, automaton, matrices
 
@@ -134,14 +137,17 @@ def print_automaton(table: "Table", as_json: bool) -> None:
 
 @command.command("track")
 @click.argument("conditions", nargs=-1, required=True, metavar="CONDITION...")
-@click.option("--from", "start", metavar="MODE", help="Default: any mode.")
-@click.option("--matrices", is_flag=True, help="With the arcs that Algorithm 1 adds.")
+@click.option("--from", "start", metavar="MODE", help="Start in this mode. Default: any.")
+@click.option("--matrices", is_flag=True, help="Include the arcs that Algorithm 1 adds.")
 @json_option
 @with_table
 def track_modes(
     table: "Table", conditions: tuple[str, ...], start: str | None, matrices: bool, as_json: bool
 ) -> None:
-    """The modes still possible after each condition. Join those that coincide: 28+29."""
+    """List the modes still possible after each condition.
+
+    Join conditions that coincide, as in 28+29.
+    """
     from hil.safety.modes import telling
     from hil.safety.modes.automaton import automaton, track
 

@@ -9,14 +9,18 @@ import click
 
 from hil.cli import modes
 from hil.cli.check import OUTPUT, write
-from hil.cli.modes import conditions_in, json_option, mode_in, show, with_table
+from hil.cli.modes import conditions_in, mode_in, show, with_table
+from hil.cli.options import json_option
 
 if TYPE_CHECKING:
     from hil.safety.modes.table import Table
 
 svg_option = click.option("--svg", type=OUTPUT, metavar="FILE", help="Draw it in this file.")
 _without_option = click.option(
-    "--without", multiple=True, metavar="CONDITIONS", help="These never hold, such as 1,29."
+    "--without",
+    multiple=True,
+    metavar="CONDITIONS",
+    help="Take these conditions never to hold, such as 1,29.",
 )
 
 
@@ -25,7 +29,7 @@ def _without(table: "Table", texts: tuple[str, ...]) -> "Table":
 
 
 @modes.command.command()
-@click.option("--from", "start", metavar="MODE", help="Default: NP.")
+@click.option("--from", "start", metavar="MODE", help="Start in this mode. Default: NP.")
 @_without_option
 @svg_option
 @json_option
@@ -33,7 +37,10 @@ def _without(table: "Table", texts: tuple[str, ...]) -> "Table":
 def graph(
     table: "Table", start: str | None, without: tuple[str, ...], svg: Path | None, as_json: bool
 ) -> None:
-    """The occurrence graph, its dead ends and its strongly connected parts."""
+    """Show the occurrence graph, its dead ends and its cycles.
+
+    The cycles are given as strongly connected parts.
+    """
     from hil.safety.modes import telling
     from hil.safety.modes.drawing import drawing
     from hil.safety.modes.graph import occurrence
@@ -60,7 +67,10 @@ def graph(
 @json_option
 @with_table
 def path(table: "Table", start: str, goal: str, without: tuple[str, ...], as_json: bool) -> None:
-    """The shortest paths, with the driver's actions. Exit status 1 if there is none."""
+    """Find the shortest paths, with the driver's actions.
+
+    The exit status is 1 if there is none.
+    """
     from hil.safety.modes import telling
     from hil.safety.modes.graph import shortest_ways, unavoidable_conditions
 
@@ -80,7 +90,7 @@ def path(table: "Table", start: str, goal: str, without: tuple[str, ...], as_jso
 @json_option
 @with_table
 def back(table: "Table", goal: str, without: tuple[str, ...], as_json: bool) -> None:
-    """Backward reachability: the modes that can lead to this one, and those that cannot."""
+    """List the modes that can lead to MODE, and those that cannot."""
     from hil.safety.modes import telling
     from hil.safety.modes.graph import backward
 
@@ -102,7 +112,10 @@ def back(table: "Table", goal: str, without: tuple[str, ...], as_json: bool) -> 
 @json_option
 @with_table
 def conflicts(table: "Table", start: str | None, as_json: bool) -> None:
-    """Which conditions of equal priority can hold together, by the kernel's own predicates."""
+    """Find conditions of equal priority that can hold together.
+
+    The kernel's own predicates decide.
+    """
     from hil.safety.modes import telling
     from hil.safety.modes.conflicts import pairs
 

@@ -9,8 +9,9 @@ import click
 
 from hil.cli import modes
 from hil.cli.check import write
-from hil.cli.modes import json_option, show, table_of, table_option
+from hil.cli.modes import show, table_of, table_option
 from hil.cli.modes_graph import svg_option
+from hil.cli.options import json_option
 from hil.errors import InputError
 
 _files_argument = click.argument(
@@ -37,14 +38,17 @@ def _found(given: tuple[Path, ...]) -> list[Path]:
     "--national-profile",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="Hold them to this too.",
+    help="Hold them to this profile too.",
 )
 @table_option
 @json_option
 def check(
     files: tuple[Path, ...], national_profile: Path | None, table_file: Path | None, as_json: bool
 ) -> None:
-    """Name the first illegal transition in records, or in CSV mode logs from any EVC."""
+    """Name the first illegal transition in records or mode logs.
+
+    FILE is a record, a folder of them, or a CSV mode log from any EVC.
+    """
     from hil.safety.rules.loading import load_profile
     from hil.safety.watch import watched
 
@@ -73,7 +77,10 @@ def check(
 def print_coverage(
     files: tuple[Path, ...], svg: Path | None, table_file: Path | None, as_json: bool
 ) -> None:
-    """Which transitions a set of records or mode logs has taken."""
+    """List the transitions that records or mode logs have taken.
+
+    FILE is a record, a folder of them, or a CSV mode log from any EVC.
+    """
     from hil.safety.modes import telling
     from hil.safety.modes.coverage import coverage
     from hil.safety.modes.drawing import drawing

@@ -16,7 +16,7 @@ _NAMES = "recorded", "replayed"
 @click.argument("record", type=click.Path(path_type=Path))
 @out_option
 def command(record: Path, out: Path | None) -> None:
-    """Feed a past run's inputs to the kernel, and check that its outputs are the same.
+    """Check that the kernel answers a past run's inputs as before.
 
     RECORD is a record.jsonl or its folder.
     """

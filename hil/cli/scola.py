@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from hil.cli.options import Unranged, json_option
 from hil.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,24 +20,30 @@ if TYPE_CHECKING:
 _FAILED = 1
 _PATH = click.Path(path_type=Path)
 _file = click.argument("file", type=_PATH)
-_scenario = click.option("--scenario", metavar="NAME", help="Only this one, of any level.")
-_level = click.option(
-    "--level", type=click.IntRange(0), metavar="N", help="Of refinement. Default: the finest."
+_scenario = click.option(
+    "--scenario", metavar="NAME", help="Only this scenario of the model, of any level."
 )
-_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+_level = click.option(
+    "--level",
+    cls=Unranged,
+    type=click.IntRange(0),
+    metavar="N",
+    help="Refine to this level. Default: the finest.",
+)
 
 
 def _failure_options(function: Callable[..., None]) -> Callable[..., None]:
     for option in (
-        _json,
+        json_option,
         click.option("--out", type=_PATH, metavar="DIR", help="Where the FMEA table goes."),
         click.option("--safety", is_flag=True, help="Only what is relevant to safety."),
         click.option(
             "--order",
+            cls=Unranged,
             type=click.IntRange(1, 10),
             default=1,
             metavar="N",
-            help="Combine up to N independent failures. Default: 1.",
+            help="Combine up to N independent failures, at most 10. Default: 1.",
         ),
         _scenario,
     ):
@@ -46,7 +53,7 @@ def _failure_options(function: Callable[..., None]) -> Callable[..., None]:
 
 @click.group("scola")
 def command() -> None:
-    """Check, draw and analyse a ScOLA model, and run its failures in the emulator."""
+    """Analyse a ScOLA model, and run its failures as faults."""
 
 
 def _load(file: Path) -> "Model":
@@ -105,7 +112,10 @@ def check(file: Path) -> None:
 @_scenario
 @_level
 def step(file: Path, choices: tuple[str, ...], scenario: str | None, level: int | None) -> None:
-    """Step through a scenario: by hand on a terminal, or else by the CHOICES of next steps."""
+    """Step through a scenario.
+
+    On a terminal you choose each next step; otherwise CHOICES do.
+    """
     from hil.safety.scola import stepping
 
     _, flow = _only(_flows(file, scenario, level))
@@ -119,7 +129,7 @@ def step(file: Path, choices: tuple[str, ...], scenario: str | None, level: int 
 @_file
 @_scenario
 @_level
-@_json
+@json_option
 def paths(file: Path, scenario: str | None, level: int | None, as_json: bool) -> None:
     """List the ways through a scenario."""
     from hil.safety.scola import walking
@@ -142,7 +152,13 @@ def paths(file: Path, scenario: str | None, level: int | None, as_json: bool) ->
 @_file
 @_scenario
 @_level
-@click.option("--out", type=_PATH, metavar="FILE", help="An .svg file. Default: standard output.")
+@click.option(
+    "--svg",
+    "out",
+    type=_PATH,
+    metavar="FILE",
+    help="Draw it in this file. Default: standard output.",
+)
 def draw(file: Path, scenario: str | None, level: int | None, out: Path | None) -> None:
     """Draw a scenario as SVG."""
     from hil.record.guard import write_file
@@ -163,7 +179,10 @@ def draw(file: Path, scenario: str | None, level: int | None, out: Path | None) 
 def failures(
     file: Path, scenario: str | None, order: int, safety: bool, out: Path | None, as_json: bool
 ) -> None:
-    """Derive a model's failure scenarios. With --out, write the FMEA table as HTML and CSV."""
+    """Derive a model's failure scenarios.
+
+    With --out, it writes the FMEA table as HTML and CSV.
+    """
     from hil.safety.scola import fmea
     from hil.safety.scola.failures import derive, unrefined
 
@@ -196,11 +215,14 @@ def _write(
 
 @command.command()
 @click.argument("file", type=_PATH, metavar="BINDINGS")
-@click.option("--only", metavar="ROWS", help="Such as F2,F5.1.")
+@click.option("--only", metavar="ROWS", help="Only these rows, such as F2,F5.1.")
 @click.option("--repeat", metavar="ROW", help="Only this row, with its record and report.")
 @_failure_options
 def run(file: Path, only: str | None, repeat: str | None, as_json: bool, **options: Any) -> None:
-    """Run each failure scenario as an injected fault. The status is 1 if one leads to a hazard."""
+    """Run each failure scenario as an injected fault.
+
+    The exit status is 1 if one leads to a hazard.
+    """
     from hil.safety.scola import fmea
     from hil.safety.scola.bindings import load_bindings
     from hil.safety.scola.campaign import Campaign, cases_of

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hil.cli import run
+from hil.cli.options import Unranged, json_option
 from hil.cli.web import Attendance
 from hil.errors import InputError, RigError
 
@@ -30,16 +31,27 @@ _KEYS = {
     "spacing": "spacing_m",
 }
 _SHARED_OPTIONS = (
-    click.option("--runs", metavar="N", help="So many runs; with --epsilon, at most so many."),
-    click.option("--alpha", metavar="P", help="An interval may miss this often. Default: 0.05."),
-    click.option("--epsilon", metavar="P", help="Run until the probability is within ± this."),
-    click.option("--seed", metavar="N", help="Of the whole study."),
+    click.option("--runs", metavar="N", help="Make so many runs; with --epsilon, at most so many."),
+    click.option("--alpha", metavar="P", help="Let an interval miss this often. Default: 0.05."),
     click.option(
-        "--workers", type=click.IntRange(1, 1024), metavar="N", help="Default: all cores."
+        "--epsilon", metavar="P", help="Run until the probability is known to within this."
+    ),
+    click.option("--seed", metavar="N", help="Use this seed. Default: the file's."),
+    click.option(
+        "--workers",
+        cls=Unranged,
+        type=click.IntRange(1, 1024),
+        metavar="N",
+        help="How many run at once. Default: one for each core.",
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
-    click.option("--out", type=_FILE, metavar="DIR", help="Default: the study's own under runs/."),
-    click.option("--json", "as_json", is_flag=True, help="Print the stored result."),
+    click.option(
+        "--out",
+        type=_FILE,
+        metavar="DIR",
+        help="Where the results go. Default: the study's own folder under runs/.",
+    ),
+    json_option,
 )
 
 
@@ -51,23 +63,35 @@ def _shared_options(function: Callable[..., None]) -> Callable[..., None]:
 
 @click.group("study")
 def command() -> None:
-    """Answer a question by many seeded runs. The same command resumes an interrupted study."""
+    """Study a radio network or virtual balises, by many runs.
+
+    The same command resumes an interrupted study.
+    """
 
 
 @command.command()
 @click.argument("file", type=_FILE, required=False)
-@click.option("--mean", metavar="M", help="Of a normal protection level, in metres.")
+@click.option("--mean", metavar="M", help="The mean of a normal protection level, in metres.")
 @click.option("--std", metavar="M", help="Its standard deviation.")
-@click.option("--min", metavar="M", help="It is drawn again when under this. Default: 0.")
+@click.option("--min", metavar="M", help="Its least value; a lower one is drawn again. Default: 0.")
 @click.option("--virtual-per-run", metavar="N", help="The virtual groups that a run passes.")
-@click.option("--risk", metavar="P", help="Allowed in a run. Default: 1e-5.")
+@click.option("--risk", metavar="P", help="The risk allowed in one run. Default: 1e-5.")
 @click.option("--max-error", metavar="M", help="The bound on the position error. Default: 105.")
-@click.option("--alert-limit", metavar="M", help="A group is missed above this. Default: none.")
+@click.option(
+    "--alert-limit", metavar="M", help="Miss a group above this protection level. Default: none."
+)
 @click.option("--spacing", metavar="M", help="Judge this spacing. Default: the largest.")
-@click.option("--sampling", metavar="HOW", help="importance (the default), plain or emulator.")
+@click.option(
+    "--sampling",
+    metavar="HOW",
+    help="Sample by importance, plain or emulator. Default: importance.",
+)
 @_shared_options
 def balises(file: Path | None, **options: Any) -> None:
-    """How far apart may virtual balises be? The options replace the keys of FILE."""
+    """Find how far apart virtual balises may be.
+
+    The options replace the keys of FILE.
+    """
     from hil.studies import files
     from hil.studies.balises import presentation, settings, study
 
@@ -88,19 +112,33 @@ def balises(file: Path | None, **options: Any) -> None:
 @click.argument("file", type=_FILE)
 @click.option(
     "--repeat",
+    cls=Unranged,
     type=click.IntRange(0, 2**63 - 1),
     metavar="SEED",
     help="Only the run of this seed, with its record and report.",
 )
-@click.option("--point", type=click.IntRange(1), metavar="N", help="Of the sweep, with --repeat.")
 @click.option(
-    "--t-nvcontact", type=click.IntRange(0, 254), metavar="S", help="Of a search, with --repeat."
+    "--point",
+    cls=Unranged,
+    type=click.IntRange(1),
+    metavar="N",
+    help="With --repeat: this point of the sweep.",
+)
+@click.option(
+    "--t-nvcontact",
+    cls=Unranged,
+    type=click.IntRange(0, 254),
+    metavar="S",
+    help="With --repeat: this value of a search.",
 )
 @_shared_options
 def radio(
     file: Path, repeat: int | None, point: int | None, t_nvcontact: int | None, **options: Any
 ) -> None:
-    """What does this radio network do to the trains? The options replace the keys of FILE."""
+    """Measure what a radio network does to the trains.
+
+    The options replace the keys of FILE; `etcs-hil init radio-study` copies out such a file.
+    """
     from hil.studies.radio import presentation, settings, study
 
     sweep = settings.load_sweep(file, _take_flags(options))

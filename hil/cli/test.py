@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from hil.cli.options import Unranged
 from hil.cli.run import rig_option
 from hil.errors import InputError
 
@@ -47,6 +48,7 @@ _STATUSES = {
 @click.option("--coverage", is_flag=True, help="List the mode transitions taken and not taken.")
 @click.option(
     "--workers",
+    cls=Unranged,
     type=click.IntRange(1, 61),
     metavar="N",
     help="How many run at once. Default: one for each core; live runs go one at a time.",
@@ -63,7 +65,10 @@ def command(
     realtime: bool,
     rig: Path | None,
 ) -> None:
-    """Run every scenario in these folders and below, or these files, as a regression test."""
+    """Run scenarios as regression tests.
+
+    Each DIR is searched with all the folders below it. A file may stand in its place.
+    """
     from hil.safety.modes.telling import of_coverage
     from hil.studies.workers import local_cores
     from hil.testing import junit as junit_xml

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hil.cli.check import OUTPUT, file_argument, write
+from hil.cli.options import Unranged, json_option
 from hil.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ b_option = click.option("--b", "b_machine", type=OUTPUT, metavar="FILE", help="E
 
 @click.group("verify")
 def command() -> None:
-    """Prove properties of the design."""
+    """Prove routes, timed procedures and national rules."""
 
 
 def export(model: "Model", pnml: Path | None, b_machine: Path | None, source: Path | None) -> None:
@@ -41,25 +42,25 @@ def export(model: "Model", pnml: Path | None, b_machine: Path | None, source: Pa
 @click.option(
     "--method",
     type=click.Choice(["search", "induction"]),
-    help="Default: search for a small layout, then induction if that is not enough.",
+    help="Prove it this way. Default: search if the layout is small, and else induction.",
 )
 @click.option(
     "--max-states",
+    cls=Unranged,
     type=click.IntRange(1),
     default=1_000_000,
-    show_default=True,
     metavar="N",
-    help="Cut the search short here.",
+    help="Cut the search short here. Default: 1000000.",
 )
 @click.option(
     "--counterexample",
     type=OUTPUT,
     metavar="FILE",
-    help="Where such a scenario goes. Default: a new counterexample.yaml.",
+    help="Where a failing scenario goes. Default: a new counterexample.yaml.",
 )
 @pnml_option
 @b_option
-@click.option("--json", "as_json", is_flag=True, help="As JSON.")
+@json_option
 def routes(
     file: Path,
     method: str | None,
@@ -69,7 +70,10 @@ def routes(
     b_machine: Path | None,
     as_json: bool,
 ) -> None:
-    """Prove the interlocking safe, for the layout of a scenario or a line."""
+    """Prove a layout's interlocking safe.
+
+    FILE is a scenario or a line.
+    """
     from hil.safety.routes.model import as_model
     from hil.safety.routes.proof import Proof
     from hil.scenario.review import load_line

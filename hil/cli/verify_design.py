@@ -8,14 +8,15 @@ import click
 
 from hil.cli import verify
 from hil.cli.check import file_argument
-from hil.cli.modes import json_option, show
+from hil.cli.modes import show
+from hil.cli.options import json_option
 
 
 @verify.command.command()
 @file_argument
 @json_option
 def rules(file: Path, as_json: bool) -> None:
-    """Check, mode by mode, that a national profile refines the standard."""
+    """Check that a national profile refines the standard."""
     from hil.safety.rules import telling
     from hil.safety.rules.loading import load_profile
     from hil.safety.rules.refinement import Refinement
@@ -42,7 +43,7 @@ def rules(file: Path, as_json: bool) -> None:
 )
 @json_option
 def procedures(procedures: tuple[str, ...], plant: str | None, as_json: bool) -> None:
-    """Explore the kernel's timed procedures, with their inputs in every order."""
+    """Explore the timed procedures, with inputs in every order."""
     from hil.safety.procedures import telling
     from hil.safety.procedures.cases import cases
     from hil.safety.procedures.exploration import Exploration

@@ -16,7 +16,10 @@ _LONG_RECORD_BYTES = 50_000_000
 @click.argument("record", type=click.Path(path_type=Path))
 @web.listen_option
 def command(record: Path, listen: str | None) -> None:
-    """Play a past run on the bench page, until Ctrl-C. RECORD is a record.jsonl or its folder."""
+    """Play a past run on the bench page, until Ctrl-C.
+
+    RECORD is a record.jsonl or its folder.
+    """
     from hil.record.reader import open_record, record_path
     from hil.web.playback import Playback
 
