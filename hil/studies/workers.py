@@ -112,7 +112,7 @@ class _Cluster(Workers):
         try:
             import distributed
         except ImportError:
-            raise InputError("--scheduler needs Dask: pip install 'etcs-hil[dask]'") from None
+            raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
         for name in ("distributed", "distributed.client"):  # they log what is also raised here
             logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address = address

@@ -99,7 +99,7 @@ def test_a_job_that_fails_is_named_and_the_others_are_kept(tmp_path):
 
 def test_a_scheduler_needs_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"pip install 'etcs-hil\[dask\]'"):
+    with pytest.raises(InputError, match=r"pip install 'dask\[distributed\]'"):
         hire(None, "tcp://127.0.0.1:1")
 
 
