@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from hil.cli.options import Unranged
 from hil.cli.web import Attendance, Attended, listen_option, manual_option, speed_option
 from hil.errors import InputError
 
@@ -33,9 +34,10 @@ rig_option = click.option(
 @out_option
 @click.option(
     "--seed",
+    cls=Unranged,
     type=click.IntRange(-(2**63), 2**63 - 1),
     metavar="N",
-    help="Instead of the scenario's seed.",
+    help="Use this seed. Default: the file's.",
 )
 @click.option("--realtime", is_flag=True, help="Run live, over an embedded MQTT broker.")
 @rig_option

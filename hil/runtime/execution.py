@@ -1,6 +1,5 @@
 """One run from its scenario to its record and verdict, in either runtime."""
 
-import asyncio
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from hil.errors import RigError
 from hil.record.entries import Ending
 from hil.record.outcome import Outcome
 from hil.record.writer import RecordWriter, header_for
-from hil.runtime import wiring
+from hil.runtime import portable, wiring
 from hil.runtime.live import LiveRun
 from hil.runtime.paced import run_paced
 from hil.runtime.steering import Pulse, Steering
@@ -57,7 +56,7 @@ def execute(
             live = LiveRun(scenario, rig, record, pulse, steering or Steering(scenario))
             outcome.awaited = live.awaited
             try:
-                asyncio.run(live.run())
+                portable.run(live.run())
             except RigError as error:
                 ending, cause = Ending.RIG_FAILED, str(error)
             ended_at = live.ended_at
