@@ -210,9 +210,9 @@ def _packet_reader(number: int, direction: Direction) -> Compiled:
 def _read_packet(reader: Reader, direction: Direction) -> Packet:
     if (shift := reader.left - _NID_PACKET.bits) >= 0:
         number = reader.value >> shift & 0xFF
-        if number not in direction.readers:
-            direction.readers[number] = _packet_reader(number, direction)
-        if (values := direction.readers[number](reader)) is not None:
+        if not (read := direction.readers.get(number)):
+            read = direction.readers[number] = _packet_reader(number, direction)
+        if (values := read(reader)) is not None:
             del values["NID_PACKET"]
             return Packet(number, values)
     return _read_packet_by_parts(reader, direction)

@@ -5,7 +5,7 @@ it returns None and leaves the reader as it was, and the parts then find the fie
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import Any, cast
 
 from etcs.language.layout import Group, One, Part, Repeat, Sequence, Values, When
@@ -46,6 +46,10 @@ def _indented(lines: Iterable[str]) -> Iterator[str]:
     return ("    " + line for line in lines)
 
 
+def _is_one(part: Part) -> bool:
+    return isinstance(part, One)
+
+
 def _flattened(parts: Sequence) -> Iterator[Part]:
     for part in parts.parts:
         yield from _flattened(part) if isinstance(part, Sequence) else [part]
@@ -59,30 +63,34 @@ class _Source:
         self._replaced = replaced
 
     def element(self, parts: Sequence, depth: int) -> Iterator[str]:
-        yield f"values{depth} = {{}}"
-        yield from self._parts(parts, depth)
+        flat = list(_flattened(parts))
+        first = cast(list[One], list(takewhile(_is_one, flat)))
+        yield from self._run([one.variable for one in first])
+        items = (f"{one.key!r}: raw{index}" for index, one in enumerate(first))
+        yield f"values{depth} = {{{', '.join(items)}}}"
+        yield from self._parts(flat[len(first) :], depth)
 
-    def _parts(self, parts: Sequence, depth: int) -> Iterator[str]:
-        for is_run, adjacent in groupby(_flattened(parts), lambda part: isinstance(part, One)):
+    def _parts(self, parts: Iterable[Part], depth: int) -> Iterator[str]:
+        for is_run, adjacent in groupby(parts, _is_one):
             if is_run:
                 run = cast(list[One], list(adjacent))
-                targets = [f"values{depth}[{one.key!r}]" for one in run]
-                yield from self._run([one.variable for one in run], targets)
+                yield from self._run([one.variable for one in run])
+                yield from (f"values{depth}[{one.key!r}] = raw{n}" for n, one in enumerate(run))
             else:
                 for part in adjacent:
                     yield from self._structure(part, depth)
 
-    def _run(self, declared: list[Variable], targets: list[str]) -> Iterator[str]:
-        """Adjacent variables leave the long number in one piece."""
+    def _run(self, declared: list[Variable]) -> Iterator[str]:
+        """Adjacent variables leave the long number in one piece, and become raw0, raw1, ..."""
         variables = tuple(self._replaced.get(each.name, each) for each in declared)
-        shift = sum(variable.bits for variable in variables)
+        if not (shift := sum(variable.bits for variable in variables)):
+            return
         yield f"left -= {shift}"
         yield f"run = bits >> left & {(1 << shift) - 1}"
-        for index, (variable, target) in enumerate(zip(variables, targets, strict=True)):
+        for index, variable in enumerate(variables):
             shift -= variable.bits
             mask = f" & {(1 << variable.bits) - 1}" if index else ""
-            yield f"{target} = raw{index} = run{f' >> {shift}' if shift else ''}{mask}"
-        for index, variable in enumerate(variables):
+            yield f"raw{index} = run{f' >> {shift}' if shift else ''}{mask}"
             if variable.bits <= _WIDEST_LISTED:
                 listed = tuple((variable.name, raw) for raw in range(1 << variable.bits))
                 yield f"pairs.append({self._constant(listed)}[raw{index}])"
@@ -94,14 +102,14 @@ class _Source:
         values, inner = f"values{depth}", f"values{depth + 1}"
         if isinstance(part, When):
             yield f"if {values}[{part.qualifier!r}] in {self._constant(part.present)}:"
-            yield from _indented(self._parts(part.body, depth))
+            yield from _indented(self._parts(_flattened(part.body), depth))
         elif isinstance(part, Repeat):
             element = [*self.element(part.body, depth + 1), f"list{depth}.append({inner})"]
             yield f"{values}[{part.key!r}] = list{depth} = []"
             yield from element * part.leading
-            yield from self._run([part.count], ["count"])
-            yield "if count:"
-            yield "    for _ in range(count):"
+            yield from self._run([part.count])
+            yield "if raw0:"
+            yield "    for _ in range(raw0):"
             yield from _indented(_indented(element))
         else:
             assert isinstance(part, Group)

@@ -1,10 +1,11 @@
-"""Telegrams, messages and packets as values: what is encoded, and what decoding gives."""
+"""Telegrams, messages and packets as values: what is encoded, and what decoding gives.
+
+Nothing changes them. They are not frozen only because that would slow decoding.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
-
-from msgspec import Struct
 
 from etcs.language.layout import Values
 from etcs.language.variables import METRES_PER_UNIT
@@ -24,9 +25,10 @@ class _HasValues:
         return raw * METRES_PER_UNIT[int(self["Q_SCALE"])]
 
 
-class Packet(Struct, _HasValues, frozen=True):
+@dataclass
+class Packet(_HasValues):
     number: int
-    values: Values = {}
+    values: Values = field(default_factory=dict)
 
 
 class _HasPackets(_HasValues):
@@ -41,7 +43,7 @@ class _HasPackets(_HasValues):
         return next(iter(self.fields.spare()), None)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Telegram(_HasPackets):
     """`packets` leaves out packet 255."""
 
@@ -50,7 +52,7 @@ class Telegram(_HasPackets):
     fields: Fields = field(default_factory=Fields, compare=False, repr=False)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Message(_HasPackets):
     number: int
     values: Values = field(default_factory=dict)

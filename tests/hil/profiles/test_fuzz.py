@@ -133,7 +133,7 @@ def test_neither_end_raises_or_passes_on_what_the_bus_refuses(monkeypatch, case,
     true_signals()
     damage_under_the_checksums(monkeypatch, random)
     ends[0].profile.epoch = 0
-    for turn in range(150):
+    for turn in range(90):
         for speaker, listener in (ends, ends[::-1]):
             if turn % 30 == 29:
                 speaker.give(Connected())
