@@ -24,7 +24,7 @@ from hil.runtime.clockwork import monotonic_us
 from hil.runtime.node import NodeSpec
 from hil.runtime.processes import Processes
 from hil.runtime.topics import Topics
-from hil.runtime.wiring import BENCH, ROLES
+from hil.runtime.wiring import BENCH, ROLES, build
 from hil.scenario.loading import load_scenario
 from onboard.dead_reckoning import reading_at
 from trackside.line import Line
@@ -88,7 +88,7 @@ async def _samples(processes: Processes, broker: mqtt.Address) -> tuple[list[flo
             role, msgspec.json.encode(NodeSpec(role, _RUN, broker, scenario))
         )
         for role in ROLES
-        if role != BENCH
+        if role != BENCH and build(scenario, [role])
     }
     for node in nodes.values():
         await node.ready()

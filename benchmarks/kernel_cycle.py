@@ -3,6 +3,7 @@
 import statistics
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks.long_line import write_scenario
@@ -81,7 +82,10 @@ def measure() -> None:
         f"Kernel CPU for each of {cycles} cycles in FS, {authority_km:.0f} km of authority ahead "
         "(target: 85 us)"
     )
-    makers = {"kernel": lambda: _kernel(scenario), "empty component": lambda: _idle(before + timed)}
+    makers: dict[str, Callable[[], Component]] = {
+        "kernel": lambda: _kernel(scenario),
+        "empty component": lambda: _idle(before + timed),
+    }
     for name, make in makers.items():
         spent_s = statistics.median(_seconds(make(), before, timed) for _ in range(_REPEATS))
         print(f"  {name:15} {spent_s / cycles * 1e6:6.1f} us")

@@ -1,6 +1,7 @@
 """Places on the line, in metres from its start, and the two ways of running along it."""
 
 from enum import StrEnum
+from functools import cached_property
 from typing import Annotated
 
 from msgspec import Meta, Struct
@@ -18,11 +19,11 @@ class Direction(StrEnum):
     UP = "up"
     DOWN = "down"
 
-    @property
+    @cached_property
     def sign(self) -> int:
         return 1 if self is Direction.UP else -1
 
-    @property
+    @cached_property
     def opposite(self) -> "Direction":
         return Direction.DOWN if self is Direction.UP else Direction.UP
 

@@ -42,8 +42,8 @@ class Body:
         low_m, high_m = self._from_cab_a_m
         self.low_m, self.high_m = motion.front_m + low_m, motion.front_m + high_m
         self.speed_mps, self._at_us = motion.speed_mps, motion.at_us
-        if motion.speed_mps:
-            self.head(Direction.UP if motion.speed_mps > 0 else Direction.DOWN)
+        if motion.speed_mps * self.direction.sign < 0:
+            self.head(self.direction.opposite)
 
     def under(self) -> Way:
         """Beyond the end of its track, it counts as on the last section."""

@@ -115,7 +115,7 @@ def _is_report_due(ob: OnBoard) -> bool:
         return True
     return ob.mode in _REPORTS_AS_ASKED and (
         has_passed_a_place
-        or (Event.NEW_LRBG in ob.events and reports.at_each_lrbg)
+        or (reports.at_each_lrbg and Event.NEW_LRBG in ob.events)
         or (reports.every_us is not None and ob.clock.now >= reports.last_at + reports.every_us)
         or abs(ob.odometry.distance_m - reports.last_odometer_m) >= reports.every_m
     )

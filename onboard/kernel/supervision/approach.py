@@ -73,9 +73,11 @@ def first_with_key(targets: Targets, key: tuple[int, float]) -> Target | None:
 
 
 def target_distance(shown: Target, targets: Targets, front: Front) -> float:
-    key = shown.key
-    distances = [t.shown_at - t.supervised_front(front) for t, _ in targets if t.key == key]
-    return max(min(distances), 0.0)
+    distance = math.inf
+    for target, _ in targets:
+        if target.key == shown.key:
+            distance = min(distance, target.shown_at - target.supervised_front(front))
+    return max(distance, 0.0)
 
 
 def most_relevant(indicated: Sequence[Approach], motion: Motion) -> Target:

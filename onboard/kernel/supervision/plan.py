@@ -51,7 +51,6 @@ class Plan:
         self.model = track.model
         self.mrsp = Steps.lowest(restrictions, elsewhere=math.inf)
         self.end = end
-        self._reference = reference
         self._release_inputs: tuple[int, float] | None = None
         self._release: Release | None = None
         self._targets_by_end: dict[End, list[Target]] = {}
@@ -65,6 +64,9 @@ class Plan:
             if speed < before and location > front.max_safe
         ]
         self.final = self.targets_of(end) if end else []
+        eoa = self.final[0].location if self.final else math.inf
+        self._trip_from = eoa + reference.antenna_offset
+        self._foreseen_doubt = 2 * reference.accuracy + 10 + 0.1 * (eoa - reference.location)
 
     def targets_of(self, end: End) -> list[Target]:
         """It need not be the end that is supervised."""
@@ -119,14 +121,13 @@ class Plan:
     def release(self, front: Front, compensation: float) -> Release | None:
         if self.end is None or not self.end.release_speed:
             return None
-        eoa, svl = self.final
-        location, accuracy, antenna_offset = self._reference
-        foreseen = 2 * accuracy + 10 + 0.1 * (eoa.location - location)
-        trip = eoa.location + antenna_offset + max(foreseen, front.max_safe - front.min_safe)
+        doubt = front.max_safe - front.min_safe
+        trip = self._trip_from + (doubt if doubt > self._foreseen_doubt else self._foreseen_doubt)
         # Rounded to the safe side, so that it is worked out again only now and then.
         inputs = math.ceil(trip), math.ceil(compensation * 10) / 10
         if inputs != self._release_inputs:
             self._release_inputs = inputs
+            eoa, svl = self.final
             speed, beyond = self.end.release_speed, [svl]
             if speed == CALCULATED:
                 beyond += [each for each in self.decreases if trip < each.location <= svl.location]

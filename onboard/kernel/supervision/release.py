@@ -18,10 +18,7 @@ class Release(Struct, frozen=True):
     speed: float
     start_for_estimated: float  # SBI1 of the EOA
     start_for_max_safe: float  # the lowest SBI2
-
-    @property
-    def floor(self) -> Ceiling:
-        return Ceiling(self.speed, self.speed, self.speed, self.speed)
+    floor: Ceiling  # no limit of a stop applies under the release speed
 
     def distance_from(self, front: Front) -> float:
         """To where its monitoring starts."""
@@ -55,7 +52,7 @@ def supervised_release(
 
     def starting(speed: float) -> Release:
         sbi2 = min(target.planned_limits(speed).sbi for target in beyond)
-        return Release(speed, eoa.planned_limits(speed).sbi, sbi2)
+        return Release(speed, eoa.planned_limits(speed).sbi, sbi2, Ceiling(*[speed] * 4))
 
     presumed = starting(speed)
     start = min(presumed.start_for_estimated, presumed.start_for_max_safe)
