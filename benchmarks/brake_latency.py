@@ -20,6 +20,7 @@ from etcs.units import from_kmh
 from hil.cli.init import EXAMPLES
 from hil.errors import RigError
 from hil.links import mqtt
+from hil.replay.tape import TapeReceiver
 from hil.runtime.clockwork import monotonic_us
 from hil.runtime.node import NodeSpec
 from hil.runtime.processes import Processes
@@ -92,6 +93,9 @@ async def _samples(processes: Processes, broker: mqtt.Address) -> tuple[list[flo
     }
     for node in nodes.values():
         await node.ready()
+    steps = nodes["kernel"].process.stdout
+    assert steps
+    tape = TapeReceiver(steps, lambda step: None)  # the kernel tells each one, as in any live run
     async with mqtt.connect(broker, [*profile.subscriptions, "pong"]) as link:
         probe, epoch_us = _Probe(link, profile), monotonic_us()
         for node in nodes.values():
@@ -114,6 +118,7 @@ async def _samples(processes: Processes, broker: mqtt.Address) -> tuple[list[flo
             )
             await probe.round_trip_ms(*odometry(10), BrakeCommand, service=False)
             echo.append(await probe.round_trip_ms("ping", odometry(10)[1], bytes))
+        await tape.finish(0)
         return brake, echo
 
 
