@@ -20,9 +20,9 @@ OUTPUT = click.Path(path_type=Path)
 @click.command("check")
 @file_argument
 @click.option("--svg", type=OUTPUT, metavar="FILE", help="Draw the scheme plan in this file.")
-@click.option("--table", "as_table", is_flag=True, help="Print the control table, as YAML.")
+@click.option("--control-table", "as_table", is_flag=True, help="Print the control table, as YAML.")
 def command(file: Path, svg: Path | None, as_table: bool) -> None:
-    """Report the engineering errors in a scenario or a line, and draw it."""
+    """Find the engineering errors in a scenario or a line."""
     from hil.scenario.review import review
     from trackside.interlocking.table import ControlTable
 

@@ -11,14 +11,17 @@ from hil.record.guard import write_file
 
 @click.group("interface")
 def command() -> None:
-    """The native interface, for those who write a device's software."""
+    """Export the native interface, for a device's software."""
 
 
 @command.command()
 @click.argument("folder", metavar="[DIR]", default=".", type=click.Path(path_type=Path))
 @click.option("--base-id", metavar="ID", help="The first CAN identifier. Default: 0x6C0.")
 def export(folder: Path, base_id: str | None) -> None:
-    """Write a DBC file, a JSON Schema and a C header into DIR, by default this folder."""
+    """Write a DBC file, a JSON Schema and a C header.
+
+    They go into DIR, by default this folder.
+    """
     from hil.profiles.native.export.dbc import dbc_text
     from hil.profiles.native.export.header import header_text
     from hil.profiles.native.export.schema import schema_text

@@ -28,7 +28,10 @@ KINDS = tuple(
     help="Write DIR/KIND.schema.json; without KIND, all of them.",
 )
 def command(kind: str | None, out: Path | None) -> None:
-    """Print the JSON Schema of a kind of file, for an editor. Without KIND, list the kinds."""
+    """Print the JSON Schema of a kind of file, for an editor.
+
+    Without KIND, it lists the kinds.
+    """
     if out is None:
         click.echo(text_of(kind) if kind else "\n".join(KINDS) + "\n", nl=False)
         return

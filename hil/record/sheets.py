@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 _FORMULA = re.compile(r"\s*[=+@\t\r-]")
+_MAY_START_A_CELL = re.compile(r"(?<=[;\t\r\n])(?=[=+@-])")  # where a locale parts cells by ;
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?")
 
 Row = Mapping[str, object]
@@ -22,5 +23,6 @@ def write_csv(path: Path, rows: Sequence[Row]) -> None:
 def _cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value:.8g}"
-    is_formula = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
-    return f"'{value}" if is_formula else value
+    if not isinstance(value, str) or _NUMBER.fullmatch(value):
+        return value
+    return "'" * bool(_FORMULA.match(value)) + _MAY_START_A_CELL.sub("'", value)

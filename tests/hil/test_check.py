@@ -82,9 +82,11 @@ def test_what_cannot_be_read_is_bad_input(tmp_path):
 
 
 def test_the_printed_table_can_be_pasted_back(tmp_path):
-    table = cli("check", EXAMPLES / "junction.yaml", "--table").stdout
+    table = cli("check", EXAMPLES / "junction.yaml", "--control-table").stdout
     result = cli(
-        "check", saved(tmp_path, example("junction", *yaml.safe_load(table)["routes"])), "--table"
+        "check",
+        saved(tmp_path, example("junction", *yaml.safe_load(table)["routes"])),
+        "--control-table",
     )
     assert (result.exit_code, result.stdout) == (0, table)
 

@@ -1,11 +1,13 @@
 """Nothing that a command wrote is lost to another."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import click
 import pytest
 
 from hil.record.guard import hold, write_file
+from hil.record.sheets import write_csv
 from tests.support.runs import cli
 from tests.support.samples import ROOT
 
@@ -38,3 +40,10 @@ def test_files_written_at_the_same_moment_are_all_kept(tmp_path):
     with ThreadPoolExecutor(len(texts)) as pool:
         list(pool.map(lambda text: write_file(tmp_path / "plan.svg", text), texts))
     assert sorted(path.read_text() for path in tmp_path.iterdir()) == sorted(texts)
+
+
+def test_no_cell_is_a_formula_whichever_delimiter_a_spreadsheet_takes(tmp_path):
+    texts = ["=1+1", " @SUM(A1)", "-2+3", "a;=1+1", "a\n+A1", "-2.5"]
+    write_csv(tmp_path / "t.csv", [{"=name": text} for text in texts])
+    cells = re.split(r"[,;\r\n]+", (tmp_path / "t.csv").read_text().replace('"', ""))
+    assert [cell for cell in cells if re.match(r"\s*[=+@-]", cell)] == ["-2.5"]
