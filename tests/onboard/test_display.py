@@ -149,3 +149,14 @@ def test_a_request_for_acknowledgement_closes_an_entry_that_would_hide_it():
     bench.select("train_data")
     bench.rbc(24, text(Q_TEXTCONFIRM=1))
     assert (bench.asked, bench.display.window.name) == ("text", "main")
+
+
+@pytest.mark.parametrize("menu", ["main", "override_menu", "special", "settings"])
+def test_a_menu_can_only_be_closed_until_the_driver_has_acknowledged(menu):
+    bench = in_mode("FS")
+    bench.open_menu(menu)
+    offered = bench.display.window.buttons
+    bench.rbc(24, text(Q_TEXTCONFIRM=1))
+    assert bench.display.window.buttons == ("close",) != offered
+    bench.acknowledge()
+    assert bench.display.window.buttons == offered

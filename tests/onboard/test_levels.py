@@ -278,8 +278,9 @@ def test_an_area_that_starts_at_the_way_out_of_etcs_is_not_entered(area):
 @pytest.mark.clause("5.9", "5.4")
 def test_an_area_offered_in_sb_is_dropped_with_its_level():
     bench = in_mode("SB")
-    bench.authorise(packets.mode_profile(0, 500))
     bench.select("level")
+    bench.authorise(packets.mode_profile(0, 500))
+    assert bench.asked == "OS"
     bench.press("enter", level="0")
     bench.acknowledge()
     assert (bench.mode, bench.asked) == ("SB", None)

@@ -40,6 +40,8 @@ def window(ob: OnBoard) -> Window:
     for is_enabled, buttons in _BUTTONS_BY_TEST[name]:
         if is_enabled(ob):
             enabled += buttons
+    if name is not WindowName.DEFAULT and ob.acknowledgements.shown:
+        enabled = (Button.CLOSE,)  # ERA_ERTMS_015560 11.2.1.4, and the same for each menu
     return Window(name, enabled, _VIEWS[name](ob)) if name in _VIEWS else Window(name, enabled)
 
 
