@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from msgspec import to_builtins
 
-from etcs.entries import BrakeEntry, Entry, RadioEntry
+from etcs.entries import Entry, RadioEntry
 from hil.devices.entries import OverrunEntry
 from hil.record.entries import StateEntry
 from hil.record.reader import RecordReader
@@ -125,18 +125,7 @@ def first_difference(a: RecordReader, b: RecordReader, within: Tolerances) -> Di
 
 
 def _entries(run: int, record: RecordReader) -> Iterator[tuple[int, Entry]]:
-    """A live kernel's first tick may come before its power, and brake for that moment."""
-    starting: set[str] = set()
-    for _, entry in record.entries({*_HAPPENINGS, "state"}):
-        if isinstance(entry, BrakeEntry):
-            if entry.reason == "no power" and entry.t < WALL_CLOCKS.time_s:
-                starting.add(entry.train)
-                continue
-            if entry.train in starting:
-                starting.remove(entry.train)
-                if not (entry.service or entry.emergency):
-                    continue
-        yield run, entry
+    return ((run, entry) for _, entry in record.entries({*_HAPPENINGS, "state"}))
 
 
 def _endings(a: RecordReader, b: RecordReader, within: Tolerances) -> Iterator[Difference]:

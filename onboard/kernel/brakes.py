@@ -2,12 +2,15 @@
 
 from etcs.signals import BrakeCommand
 from etcs.terms import Mode
+from etcs.units import SECOND
 from onboard.kernel import protection
 from onboard.kernel.procedures import texts
 from onboard.kernel.state import OnBoard
 
 _RELEASED = BrakeCommand()
 _SUBJECT = "brake"
+# Live, a cycle can come before the first word on the power, which is then unknown and not off.
+_AWAITS_INPUTS = 2 * SECOND
 _BRAKED_MODES = {Mode.NP: "no power", Mode.SF: "system failure: {}", Mode.TR: "trip: {}"}
 
 
@@ -23,7 +26,7 @@ def supervise(ob: OnBoard) -> None:
 
 
 def command(ob: OnBoard) -> BrakeCommand:
-    if ob.mode is Mode.IS:
+    if ob.mode is Mode.IS or (not ob.has_inputs and ob.clock.now < _AWAITS_INPUTS):
         return _RELEASED
     emergency_for, service_for = _emergency_reason(ob), _service_reason(ob)
     train = ob.train

@@ -26,6 +26,22 @@ def test_no_power_brakes_and_leaves_the_position_invalid():
     assert (bench.mode, bench.brakes, bench.position.lrbg) == ("SB", None, None)
 
 
+def test_cycles_before_the_first_train_inputs_do_not_brake():
+    bench = KernelBench()
+    for _ in range(19):
+        bench.step()
+    bench.switch(powered=True)
+    assert bench.mode == "SB" and set(bench.outputs[BrakeCommand]) == {BrakeCommand()}
+
+
+@pytest.mark.clause("4.4.4")
+def test_power_that_is_off_from_the_start_or_never_reported_brakes():
+    off, unheard = KernelBench(), KernelBench()
+    off.switch(powered=False)
+    unheard.step(2_000_000)
+    assert off.command.reason == unheard.command.reason == "no power"
+
+
 @pytest.mark.clause("4.4.5")
 def test_odometry_silent_for_over_a_second_is_a_system_failure():
     bench = KernelBench().in_fs()

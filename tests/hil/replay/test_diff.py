@@ -88,19 +88,6 @@ def test_a_train_that_starts_late_and_is_tripped_at_a_set_time_may_stop_short(tm
     assert diff(tmp_path, a.lines, as_live(b), "--speed-kmh", 5)["difference"] is None
 
 
-@pytest.mark.parametrize(("reason", "is_equal"), [("no power", True), ("overspeed", False)])
-def test_only_a_brake_for_want_of_power_at_the_start_is_passed_over(
-    tmp_path, base, reason, is_equal
-):
-    header, *lines = as_live(base, 0.3)
-    brake = {"kind": "brake", "t": 0.2, "train": "T1", "service": False}
-    blip = [
-        brake | {"emergency": True, "reason": reason},
-        brake | {"emergency": False, "reason": ""},
-    ]
-    assert diff(tmp_path, base.lines, [header, *blip, *lines])["equal"] is is_equal
-
-
 def test_what_one_run_lacks_is_a_difference(tmp_path, base):
     unread = as_live(base, 0, lambda e: e["kind"] != "balise" and e)
     found = diff(tmp_path, base.lines, unread)["difference"]
