@@ -159,7 +159,7 @@ class Kernel(Component):
         if inputs.integrity is Integrity.LOST and ob.inputs.integrity is not Integrity.LOST:
             ob.confirmed_rear = None
             ob.events.add(Event.REPORT_DUE)  # 3.6.5.1.4 d
-        ob.inputs = inputs
+        ob.inputs, ob.has_inputs = inputs, True
         if ob.desk_is_open and (inputs.cab is Cab.A) != (ob.position.orientation > 0):
             _turn_round(ob)
         self._begin(now)

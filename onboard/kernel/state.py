@@ -56,7 +56,7 @@ class OnBoard:
         self.clock = Clock()
         self.mode = Mode.NP
         self.events: set[Event] = set()
-        self.inputs = TrainInputs()
+        self.inputs, self.has_inputs = TrainInputs(), False
         self.operated_version = SYSTEM_VERSION >> 4  # its number X (3.17.2)
 
         self.odometer = Odometer()
