@@ -4,16 +4,22 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import chain, pairwise
 
+from trackside.features import ModeArea
 from trackside.interlocking.signals import InterlockingState
 from trackside.interlocking.table import ControlTable
 from trackside.layout.graph import Lie, far_end_m
 from trackside.layout.model import Section
+from trackside.layout.paths import Path
 from trackside.line import Aspect, Line, LineSignal
 from trackside.places import Direction
 from trackside.watchers import Watchers
 from trackside.ways import Way, onward
 
 END_OF_ROUTE = "end of route"
+
+
+def _on_sight(*ends_m: float) -> ModeArea:
+    return ModeArea(from_m=min(ends_m), to_m=max(ends_m), mode="OS", svl_at_start=True)
 
 
 class Routing:
@@ -44,7 +50,8 @@ class Routing:
         self._unsafe: set[str] = set()  # sections whose points are not detected
         self._detected: set[str] = set()
         self._occupied: dict[str, tuple[str, ...]] = {}
-        self._occupants = defaultdict[str, set[str]](set)
+        self._occupants = defaultdict[str, list[str]](list)  # in order up the line
+        self._call_ons: list[Path] = []  # those that are locked
 
     def follow(self, state: InterlockingState) -> set[str]:
         """Returns the sections whose train detection has changed."""
@@ -56,6 +63,8 @@ class Routing:
             for step in pairwise((paths[name].berth, *paths[name].sections))
             if step[1] in held
         }
+        self._call_ons = [paths[name] for name in state.locked if paths[name].platform]
+        steps.update((path.sections[-1], path.last_section) for path in self._call_ons)
         locked = {(s, paths[name].direction) for name, held in state.locked.items() for s in held}
         unsafe = {points[name].toe for name in state.undetected}
         detected = self._detected.symmetric_difference(state.occupied)
@@ -83,8 +92,16 @@ class Routing:
         self._watchers.changed([("signal", signal)])
 
     def occupy(self, train: str, sections: tuple[str, ...]) -> None:
-        for name in set(self.sections_of(train)).symmetric_difference(sections):
-            self._occupants[name] ^= {train}
+        before, known = self.sections_of(train), self.graph.sections
+        for name in set(before).symmetric_difference(sections):
+            occupants = self._occupants[name]
+            if name in before:
+                occupants.remove(train)
+            else:
+                is_from_below = any(known[each].from_m < known[name].from_m for each in before)
+                occupants.insert(0 if is_from_below else len(occupants), train)
+            for other in occupants:
+                self._watchers.wake(other)
         self._occupied[train] = sections
         self._watchers.wake(train)
 
@@ -98,6 +115,33 @@ class Routing:
         """Another train is in the section of its front end."""
         own = self.sections_of(train)[:: direction.sign]
         return bool(own) and own[-1] not in self._shared and len(self._occupants[own[-1]]) > 1
+
+    def on_sight(
+        self, train: str, way: Way, direction: Direction, from_m: float
+    ) -> ModeArea | None:
+        """The call-on route that it is in, or its section if a train is ahead, or the next."""
+        own, known = self.sections_of(train)[:: direction.sign], self.graph.sections
+        ahead = []
+        for path in self._call_ons:
+            is_on_way = all(known[name] in way for name in (*path.sections, path.last_section))
+            if path.direction is not direction or not is_on_way:
+                continue
+            ends_m = path.entry.at_m, far_end_m(known[path.last_section], direction)
+            if not set(own).isdisjoint(path.sections):
+                return _on_sight(*ends_m)
+            if from_m <= direction.sign * path.entry.at_m and path.platform not in own:
+                ahead.append(ends_m)
+        if own and self._is_behind_another(train, own[-1], direction):
+            return _on_sight(known[own[-1]].from_m, known[own[-1]].to_m)
+        return _on_sight(*min(ahead, key=lambda ends: direction.sign * ends[0])) if ahead else None
+
+    def _is_behind_another(self, train: str, section: str, direction: Direction) -> bool:
+        """In the section, or when it is called on into it."""
+        if section in self._shared:
+            return False
+        if train in (occupants := self._occupants[section]):
+            return occupants[:: direction.sign][-1] != train
+        return section in self._detected and any(p.platform == section for p in self._call_ons)
 
     def signals(
         self, way: Way, direction: Direction, from_m: float, to_m: float
@@ -133,7 +177,7 @@ class Routing:
                 may_go = self._is_open(train, signal) and self._may_enter(section, after, direction)
             else:
                 may_go = self._may_enter(section, after, direction)
-            if not may_go:
+            if not may_go or self._is_behind_another(train, section.id, direction):
                 yield signal or LineSignal(END_OF_ROUTE, end_m)
             section = after
 

@@ -5,13 +5,14 @@ from functools import partial
 from itertools import islice, pairwise
 from typing import Any, NoReturn
 
+from etcs.terms import RADIO_LEVELS
 from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.checks import Checks
 from hil.scenario.collecting import Collector, each
 from trackside.interlocking.table import ControlTable
 from trackside.layout.graph import far_end_m, sections_at
 from trackside.layout.model import Layout, Points, Section
-from trackside.layout.paths import MOST_PATHS_FROM_A_SIGNAL, Geometry
+from trackside.layout.paths import MOST_PATHS_FROM_A_SIGNAL, Geometry, Path
 from trackside.layout.plain import STEPS, lies_on, line_along, located_keys
 from trackside.line import Line
 from trackside.places import Direction
@@ -197,9 +198,8 @@ class _LayoutChecks(Checks):
                 ends = dict.fromkeys(r.path.destination for r in table.routes_from[row.entry])
                 self._known((*path, "exit"), f"route from {row.entry} to", row.exit, ends)
                 if row.exit in ends:
-                    self._fail(
-                        path, f"every route from {row.entry} to {row.exit} has a row already"
-                    )
+                    cause = f"every route from {row.entry} to {row.exit} has a row already"
+                    self._fail(path, cause + ", or only one section to call on into" * row.call_on)
             known: dict[str, tuple[str, Collection[str]]] = {
                 "points": ("set of points", table.graph.points),
                 "flank": ("set of points", table.graph.points),
@@ -211,10 +211,17 @@ class _LayoutChecks(Checks):
                 for name in getattr(row, key) or ():
                     self._known((*path, key), what, name, names)
         for route in table.routes.values():
+            if route.row is not None and route.path.platform and not self._has_radio(route.path):
+                self._fail((*LAYOUT, "routes", route.row), "a call-on route needs level 2 or 3")
             twice = {s.points for s in route.points} & {s.points for s in route.flank}
             if route.row is not None and twice:
                 cause = f"points {min(twice)} are among both the points and the flank"
                 self._fail((*LAYOUT, "routes", route.row), cause)
+
+    def _has_radio(self, path: Path) -> bool:
+        ends_m = path.entry.at_m, far_end_m(self._sections[path.last_section], path.direction)
+        inside = (b.level for b in self._line.levels if min(ends_m) < b.from_m < max(ends_m))
+        return {self._line.level_at(min(ends_m)), *inside} <= RADIO_LEVELS
 
 
 def _overlap(first: Section, second: Section) -> bool:

@@ -75,6 +75,7 @@ ROUTES = [
     for track in ("main", "loop")
     for route in (f"A-{track}-up", f"B-{track}-down", f"{track}-up-E2", f"{track}-down-W1")
 ]
+CALL_ON = {"entry": "A", "exit": "main-up", "call_on": True}
 
 
 def random_scenario(seed, duration_s=240):
@@ -84,6 +85,10 @@ def random_scenario(seed, duration_s=240):
     line["rbc"] = {"position_report_s": random.choice([1, 5, 10])}
     if random.random() < 0.5:
         line["national_values"] = {"T_NVCONTACT": 15, "M_NVCONTACT": "service_brake"}
+    routes, has_radio = ROUTES, system["level"] > 1
+    if has_layout and has_radio:
+        line["layout"]["routes"] = [CALL_ON]
+        routes = [*ROUTES, "A-main-up/call-on"]
     for group in line["balise_groups"]:
         group["misplaced_m"] = random.uniform(-1, 1)
 
@@ -94,49 +99,57 @@ def random_scenario(seed, duration_s=240):
             "start_m": group_m - run_up_m if cab == "A" else group_m + run_up_m,
             "cab": cab,
             "length_m": length_m,
-            "max_kmh": random.choice([40, 80, 100]),
+            "max_kmh": random.choice([40, 80, 100, 100]),
             "brake_percent": random.randint(80, 180),
             "integrity_monitor": random.random() < 0.9,
             "odometry": {"scale": random.uniform(0.965, 1.04), "noise_percent": random.random()},
         }
 
     def happening(names):
+        """With its end, where it would otherwise bring the traffic to a stand for good."""
+        signal = {"id": random.choice(line["signals"])["id"]}
         kinds = [
-            {"radio": {"outage_s": random.uniform(3, 60)}},
-            {"radio": {"drop_call": True}},
-            {"driver": {"drive": random.random() < 0.7}},
-            {"signal": {"id": random.choice(line["signals"])["id"], "aspect": "proceed"}},
-            {"signal": {"id": random.choice(line["signals"])["id"], "aspect": "stop"}},
-            {"driver": {"integrity": "lost"}},
-            {"parting": {"length_m": 10}},
+            [{"radio": {"outage_s": random.uniform(3, 60)}}],
+            [{"radio": {"drop_call": True}}],
+            [{"driver": {"drive": go}} for go in (False, True)],
+            [{"signal": signal | {"aspect": aspect}} for aspect in ("stop", "proceed")],
+            [{"driver": {"integrity": state}} for state in ("lost", "confirmed")],
         ]
+        if random.random() < 0.2:
+            kinds.append([{"parting": {"length_m": 10}}])
         if has_layout:
-            points = random.choice(["P1", "P2"])
-            kinds += [{"route": {"set": random.choice(ROUTES)}} for _ in range(5)]
-            kinds += [{"route": {"cancel": random.choice(ROUTES)}} for _ in range(3)]
-            kinds += [{"points": {"id": points, "move": random.choice(["normal", "reverse"])}}] * 3
-            kinds += [{"points": {"id": points, "fault": random.choice(["undetected", "none"])}}]
-        at_s = round(random.uniform(1, duration_s), 1)
-        return {"at_s": at_s, "train": random.choice(names), **random.choice(kinds)}
+            points, route = {"id": random.choice(["P1", "P2"])}, random.choice(routes)
+            kinds += [[{"route": {"set": route}}]] * 8
+            kinds += [[{"route": {order: route}} for order in ("cancel", "set")]] * 2
+            kinds += [[{"points": points | {"move": random.choice(["normal", "reverse"])}}]] * 6
+            fault = random.choice(["undetected", "stuck"])
+            kinds += [[{"points": points | {"fault": each}} for each in (fault, "none")]]
+        at_s, name = random.uniform(1, duration_s), random.choice(names)
+        for action in random.choice(kinds):
+            yield {"at_s": round(min(at_s, duration_s), 1), "train": name, **action}
+            at_s += random.uniform(2, 30)
 
     if has_layout:
         trains = [train(300, "A"), train(900, "A"), train(2400, "B")]
         for each in trains:
             way, end = ("up", "E2") if each["cab"] == "A" else ("down", "W1")
-            if random.random() < 0.7:
+            if random.random() < 0.85:
                 each["itinerary"] = [f"{random.choice(['main', 'loop'])}-{way}", end]
     else:
         trains = [train(300, "A"), train(900, "A"), train(3900, "B")]
         trains[2:] = random.choice([trains[2:], [train(1500, "A")]])
     random.shuffle(trains)
     names = [each["id"] for each in trains]
-    events = [happening(names) for _ in range(25 if has_layout else 6)]
+    events = [
+        each for _ in range(duration_s // (6 if has_layout else 40)) for each in happening(names)
+    ]
     return {
         "format": 1,
         "seed": seed,
         "duration_s": duration_s,
         "line": line,
         "trains": trains,
+        "radio": {"profile": random.choice(["ideal", "poor"])},
         "events": events,
     }
 

@@ -14,6 +14,7 @@ from trackside.description.profiles import FARTHEST_M, Profiles
 from trackside.description.ruler import Ruler, measured, up
 from trackside.description.table import NATIONAL_SPEED, Form, time_out, within
 from trackside.description.view import View
+from trackside.features import ModeArea
 from trackside.line import Line, LineSignal, ReleaseSpeed, SectionTimer
 from trackside.places import Direction
 
@@ -26,6 +27,7 @@ class AuthorityEnd(NamedTuple):
     eoa_m: float
     svl_m: float
     stop: LineSignal | None = None  # otherwise the way is free, and it just goes no further
+    on_sight: ModeArea | None = None  # for this train alone; it prevails over the line's areas
 
 
 class Origin(NamedTuple):
@@ -165,6 +167,10 @@ class Description:
             for area in within(self._areas, origin.along_m, end.eoa_m)
             if area.item.mode != "OS" or area.start_m > origin.free_to_m
         ]
+        own = self.view.placed([end.on_sight]) if end.on_sight else []
+        for added in within(own, origin.along_m, end.eoa_m):
+            apart = (a for a in areas if a.end_m <= added.start_m or added.end_m <= a.start_m)
+            areas = sorted([*apart, added], key=lambda area: area.start_m)
         shunting = next((area.item for area in areas if area.item.mode == "SH"), None)
         return [
             *table.MODE_PROFILE.packets(areas, origin.along_m, self.profiles, by_radio=False),

@@ -46,7 +46,8 @@ class Dispatcher:
         stands = [frozenset(runner.sections)]
         behind: list[str] = []
         for leg in runner.legs:
-            behind += leg.run_up + leg.route.path.sections
+            path = leg.route.path
+            behind += filter(None, (*leg.run_up, *path.sections, path.platform))
             covered, left_m = set(), length_m
             for name in reversed(behind):
                 if left_m > 0:

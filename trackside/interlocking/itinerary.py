@@ -51,7 +51,8 @@ def plan(table: ControlTable, journey: Journey) -> list[Leg]:
         for route in routes:
             is_turning = route.path.direction is not direction
             legs.append(Leg(route, run_up, depart_s, is_turning))
-            run_up, direction, section = (), route.path.direction, route.path.sections[-1]
+            direction, section = route.path.direction, route.path.last_section
+            run_up = ()
         depart_s = max(depart_s, call.depart_s)
     return legs
 
@@ -64,6 +65,8 @@ def _routes_to(table: ControlTable, signal: LineSignal, goal: str) -> list[Route
     while queue:
         name, before = queue.popleft()
         for route in sorted(table.routes_from[name], key=_turnouts):
+            if route.path.platform and route.id != goal:
+                continue
             if goal in (route.id, route.path.destination):
                 return [*before, route]
             if route.path.exit and route.path.exit.id not in seen:

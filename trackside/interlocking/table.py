@@ -48,6 +48,7 @@ class Route:
             self.approach_release_s,
             self.overlap_release_s,
             self.automatic,
+            call_on=self.path.platform is not None,
         )
 
 
@@ -58,12 +59,15 @@ class ControlTable:
         self.graph = self.geometry.graph
         self._rows = line.layout.routes
         paths = list(self.geometry.paths())
-        numbers = _rows_by_path(self._rows, paths)
+        call_ons = [path.as_call_on() for path in paths if len(path.sections) > 1]
+        numbers = _rows_by_path(self._rows, paths + call_ons)
+        paths += [path for path in call_ons if path in numbers]
         self.unmatched_rows = [n for n in range(len(self._rows)) if n not in numbers.values()]
         self.names: list[str] = []  # one may repeat, which the checks refuse
         variants = Counter[str]()
         for path in paths:
-            variants[name := f"{path.entry.id}-{path.destination}"] += 1
+            name = f"{path.entry.id}-{path.destination}" + "/call-on" * bool(path.platform)
+            variants[name] += 1
             given = self._rows[numbers[path]].id if path in numbers else None
             self.names.append(given or (f"{name}/{variants[name]}" if variants[name] > 1 else name))
         omitted = {path for path, number in numbers.items() if self._rows[number].omitted}
@@ -97,7 +101,7 @@ class ControlTable:
             _given(row.approach, self.geometry.approach(path)),
             _given(row.approach_release_s, ceil(self.geometry.stopping_s) + _MARGIN_S),
             _given(row.overlap_release_s, overlap_s + _MARGIN_S),
-            _given(row.automatic, not (found or path.points or path.flank)),
+            _given(row.automatic, not (found or path.points or path.flank or path.platform)),
             number,
         )
 
@@ -121,13 +125,13 @@ def _rows_by_path(rows: Sequence[RouteRow], paths: Sequence[Path]) -> dict[Path,
     """Of several paths between its ends, a row means the one that its points agree with best."""
     between = defaultdict(list)
     for path in paths:
-        between[path.entry.id, path.destination].append(path)
+        between[path.entry.id, path.destination, bool(path.platform)].append(path)
     numbers: dict[Path, int] = {}
     for number, row in enumerate(rows):
         given = row.points or {}
         agreement = {
             path: sum(given.get(each.points) is each.position for each in path.points)
-            for path in between[row.entry, row.exit]
+            for path in between[row.entry, row.exit, row.call_on]
             if path not in numbers
         }
         if agreement:

@@ -38,14 +38,26 @@ def clashes(graph: Graph, paths: Mapping[str, Path]) -> dict[str, list[Clash]]:
                             or (part == OVERLAP and _continues(other, path))
                             or (other_part == OVERLAP and _continues(path, other))
                         )
-                    if is_clash:
+                    may_share = _has_arrived(other, other_part, path)
+                    if is_clash and not (may_share or _has_arrived(path, part, other)):
                         own.setdefault((part, other_name, other_part), cause)
         found[name] = [Clash(*key, cause) for key, cause in own.items()]
     return found
 
 
 def _held(path: Path) -> list[tuple[int, str]]:
-    return [*enumerate(path.sections), *((OVERLAP, section) for section in path.overlap)]
+    held = [*enumerate(path.sections), *((OVERLAP, section) for section in path.overlap)]
+    return [*held, (len(path.sections) - 1, path.platform)] if path.platform else held
+
+
+def _has_arrived(path: Path, part: int, call_on: Path) -> bool:
+    """A train may be called on behind one that is wholly in the platform.
+
+    Towards one that came the other way, only the overlap's timer shows that it has stopped.
+    """
+    is_platform = part == len(path.sections) - 1 and path.sections[-1] == call_on.platform
+    is_harmless = path.direction is call_on.direction or bool(path.overlap)
+    return is_platform and is_harmless and not path.platform
 
 
 def _met(graph: Graph, section: str, direction: Direction) -> Iterator[tuple[str, str, bool]]:

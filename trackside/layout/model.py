@@ -67,6 +67,7 @@ class RouteRow(Struct, frozen=True, omit_defaults=True):
     overlap_release_s: _Delay | None = None
     automatic: bool | None = None
     omitted: bool = False  # the interlocking does not provide this route
+    call_on: bool = False  # a further route, on sight, whose last section may be occupied
 
 
 class Call(Struct, frozen=True, omit_defaults=True):

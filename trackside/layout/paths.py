@@ -1,7 +1,7 @@
 """The paths from each signal to the next, and what the geometry demands for a move over one."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -36,6 +36,7 @@ class Path:
     points: tuple[Setting, ...]  # with the trailing ones of the overlap
     flank: tuple[Setting, ...]
     fouling: tuple[str, ...]  # crossed on the level, or in a flank
+    platform: str | None = None  # of a call-on: it lies beyond `sections`, and may be occupied
 
     @property
     def direction(self) -> Direction:
@@ -43,7 +44,11 @@ class Path:
 
     @property
     def destination(self) -> str:
-        return self.exit.id if self.exit else self.sections[-1]
+        return self.exit.id if self.exit else self.last_section
+
+    @property
+    def last_section(self) -> str:
+        return self.platform or self.sections[-1]
 
     @property
     def clear(self) -> tuple[str, ...]:
@@ -52,6 +57,23 @@ class Path:
     @property
     def parts(self) -> list[int]:
         return [*range(len(self.sections)), *([OVERLAP] if self.overlap else [])]
+
+    def as_call_on(self) -> "Path":
+        """It locks the way up to the last section, and has no overlap."""
+        *sections, platform = self.sections
+
+        def kept(settings: tuple[Setting, ...]) -> tuple[Setting, ...]:
+            inside = (each for each in settings if each.part != OVERLAP)
+            return tuple(each._replace(part=min(each.part, len(sections) - 1)) for each in inside)
+
+        return replace(
+            self,
+            sections=tuple(sections),
+            overlap=(),
+            points=kept(self.points),
+            flank=kept(self.flank),
+            platform=platform,
+        )
 
 
 class Geometry:

@@ -74,7 +74,7 @@ class Authorities:
             stops.append(stop)
             reach_m = min(reach_m, max(obstacle.along_m, track.view.along(stop.at_m)))
         first = min(filter(None, stops), key=lambda each: track.view.along(each.at_m), default=None)
-        end = track.end(wanted_m, reach_m, first)
+        end = track.end(wanted_m, reach_m, first)._replace(on_sight=limits.on_sight)
         is_off_route = end.stop is not None and end.stop.id == END_OF_ROUTE
         if self._is_overriding and (is_off_route or course.shares_a_block(place.direction)):
             return None
@@ -112,7 +112,7 @@ class Authorities:
         track = self._course.track(place.direction)
         if not track.upcoming(self._origin(place), granted) <= self._described:
             return True
-        if end.stop or granted.stop:
+        if end.stop or granted.stop or end.on_sight != granted.on_sight:
             return end != granted
         return end.eoa_m - granted.eoa_m > (end.eoa_m - place.estimated_m) / 4
 
@@ -138,7 +138,8 @@ class Authorities:
         along_m = track.view.along(place_m)
         if not place.lrbg_m <= along_m < self.granted.eoa_m:
             return None
-        end = AuthorityEnd(along_m, along_m, LineSignal("proposed stop", place_m))
+        stop = LineSignal("proposed stop", place_m)
+        end = AuthorityEnd(along_m, along_m, stop, self.granted.on_sight)
         origin = place.lrbg_origin._replace(free_to_m=self._free_to_m)
         packets = [track.authority(place.lrbg_m, end), *track.mode_profile(origin, end)]
         return Message(9, {"NID_LRBG": place.lrbg}, directed(packets, place.q_dir))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 from typing import NamedTuple
 
+from trackside.features import ModeArea
 from trackside.layout.graph import sections_at
 from trackside.layout.model import Section
 from trackside.level_3 import MARGIN_M, Level3
@@ -23,6 +24,7 @@ _BEYOND_STOP_M = 2000  # how far an overlap is searched for obstacles
 class Limits(NamedTuple):
     stop: LineSignal | None
     obstacle: Obstacle | None
+    on_sight: ModeArea | None = None
 
 
 class Course:
@@ -83,9 +85,8 @@ class Course:
             if not self.way or span(self.way[:: direction.sign][-1], direction)[1] < from_m:
                 return None
             stop = next(signals.stops(train, self.way, direction, from_m, granted_to_m))
-            return Limits(
-                stop, self._obstacle(place, stop, wanted_m) if self.territory.shared else None
-            )
+            obstacle = self._obstacle(place, stop, wanted_m) if self.territory.shared else None
+            return Limits(stop, obstacle, signals.on_sight(train, self.way, direction, from_m))
         first = signals.first_stop(train, direction, from_m, granted_to_m)
         obstacle = self._obstacle(place, first, wanted_m)
         if obstacle and obstacle.section.id not in self.territory.shared:
