@@ -16,6 +16,7 @@ from tests.support.traffic import problems, station
 from tests.trackside.sent import load
 from trackside.interlocking.signals import InterlockingState
 from trackside.layout.model import Position
+from trackside.rbc.holdings import Holdings
 
 
 def play(line, trains, seconds, orders=None):
@@ -101,6 +102,12 @@ def test_random_traffic_keeps_trains_apart_and_points_still(seed):
     record, found = problems(seed, duration_s=120)
     assert found == []
     assert max(history.top_kmh for history in record.outcome.histories.values()) > 35
+
+
+def test_random_traffic_finds_an_rbc_that_overlooks_the_train_ahead(monkeypatch):
+    monkeypatch.setattr(Holdings, "first_obstacle", lambda *_: None)
+    *monitors, independent = problems(4, duration_s=130)[1]
+    assert ("ran into" in monitors[0], "overlap" in independent) == (True, True)
 
 
 def test_the_measured_headway_of_moving_block_lies_within_its_blocking_time():

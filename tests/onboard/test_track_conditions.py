@@ -165,7 +165,7 @@ def test_neither_rolling_back_nor_a_repetition_takes_an_indication_back():
 
 
 def test_the_eoa_stays_on_the_display_as_a_condition_is_left_behind():
-    bench = in_fs(conditions((NON_STOPPING, 300, 100)))
+    bench = in_fs(conditions((AIR_TIGHTNESS, 300, 100)))
     bench.outputs[Display].clear()
     bench.run_to(800, 72)
     assert None not in {each.eoa_distance_m for each in bench.outputs[Display]}
