@@ -70,3 +70,9 @@ def test_a_conflict_is_told_once_for_its_pair_of_routes():
     line = STATION | {"layout": STATION["layout"] | {"routes": rows}}
     events = [{"at_s": 0, "route": {"set": name}} for name in ("A-main-up", "B-main-down")]
     assert len(run(1, line, events=events).of("interlocking_fault", id="conflict")) == 1
+
+
+def test_the_driver_stops_before_a_buffer_stop_though_the_odometer_under_reads():
+    train = {"start_m": 2980, "odometry": {"scale": 0.96}}
+    record = run(90, STATION, train)
+    assert (record.last["true_m"], record.of("hazard")) == (pytest.approx(3295, abs=4), [])

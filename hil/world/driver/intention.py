@@ -113,6 +113,8 @@ class Intention:
             eoa_m = display.eoa_distance_m
             creeps = display.level is Level.L1 and self._creeps(display, motion, front_m, way)
             eoa_m = _short_of_the_svl(display.supervision, eoa_m)
+            if eoa_m is not None:  # a buffer stop is in sight, whatever the odometer says
+                eoa_m = min(eoa_m, self._route.to_end_m(front_m, way))
             if mode is Mode.OS and eoa_m is not None:
                 vehicle_m = self._route.to_vehicle_m(front_m, way)
                 eoa_m, creeps = min(eoa_m, vehicle_m), creeps and vehicle_m > eoa_m
