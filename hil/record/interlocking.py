@@ -14,6 +14,7 @@ from trackside.interlocking.entries import (
     SectionEntry,
     SignalEntry,
 )
+from trackside.interlocking.hazards import THOUGH
 
 _MOST_TOLD = 8
 KINDS: dict[str, type[InterlockingEntry]] = {
@@ -44,11 +45,11 @@ class InterlockingLog:
     def __init__(self, train: str) -> None:
         self._train = train
         self._listing = Listing[InterlockingEntry]()
-        self._faults: list[FaultEntry] = []
+        self._faults: dict[str, FaultEntry] = {}  # of two routes in conflict, the first place
 
     def add(self, entry: InterlockingEntry) -> None:
         if isinstance(entry, FaultEntry) and len(self._faults) < _MOST_TOLD:
-            self._faults.append(entry)
+            self._faults.setdefault(entry.text.partition(THOUGH)[0], entry)
         is_initial = entry.t == 0 and not isinstance(entry, RouteEntry | FaultEntry)
         is_initial &= not (isinstance(entry, PointsEntry) and entry.state == "moving")
         if not is_initial and not isinstance(entry, SectionEntry):
@@ -68,6 +69,6 @@ class InterlockingLog:
 
     @property
     def finding(self) -> Finding:
-        faults = "; ".join(f"at {fault.t:.1f} s {fault.text}" for fault in self._faults)
+        faults = "; ".join(f"at {fault.t:.1f} s {fault.text}" for fault in self._faults.values())
         detail = faults or "no conflicting routes, no points moved in use, no unsafe signal"
         return Finding(self._train, "interlocking safe", not faults, detail)

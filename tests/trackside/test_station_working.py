@@ -69,7 +69,8 @@ def test_a_conflict_is_told_once_for_its_pair_of_routes():
     rows = [{"entry": "B", "exit": "main-down", "conflicts": []}]
     line = STATION | {"layout": STATION["layout"] | {"routes": rows}}
     events = [{"at_s": 0, "route": {"set": name}} for name in ("A-main-up", "B-main-down")]
-    assert len(run(1, line, events=events).of("interlocking_fault", id="conflict")) == 1
+    (failed,) = (each for each in run(1, line, events=events).outcome.findings if each.has_failed)
+    assert failed.detail.count("are locked together") == 1
 
 
 def test_the_driver_stops_before_a_buffer_stop_though_the_odometer_under_reads():

@@ -8,6 +8,8 @@ from trackside.interlocking.logic import Condition, Kind, Rule, Variable, both
 from trackside.interlocking.rules import RouteLogic, clear, detected, lock
 from trackside.interlocking.table import Route
 
+THOUGH = ", though "  # in the text of a conflict, between the routes and the place
+
 
 class Property(StrEnum):
     CONFLICT = "conflicting routes are never locked together"
@@ -37,13 +39,10 @@ def hazards(logic: RouteLogic) -> list[Hazard]:
 
 
 def _conflicts(logic: RouteLogic, route: Route) -> Iterator[Hazard]:
-    """All those of one pair of routes have one text, and so are told once."""
-    causes: dict[str, str] = {}
-    for part, name, other_part, own_cause in route.clashes:
+    for part, name, other_part, cause in route.clashes:
         if route.id < name:
-            cause = causes.setdefault(name, own_cause)
             locks = (lock(route, part), lock(logic.table.routes[name], other_part))
-            text = f"routes {route.id} and {name} are locked together, though {cause}"
+            text = f"routes {route.id} and {name} are locked together{THOUGH}{cause}"
             yield Hazard(Property.CONFLICT, text, dict.fromkeys(locks, True))
 
 
