@@ -9,6 +9,7 @@ LIMIT = (
     f"{MOST_FRAMES_PER_S:,} frames, {MOST_CHUNKS_PER_S:,} chunks or {MOST_BYTES_PER_S:,} bytes "
     "a second"
 )
+_BUSY_SHARE = 0.25  # of the time, for reading a flood on a host too slow to reach the limit
 _BURST = 1 * SECOND  # more than a queue holds after a stall
 
 
@@ -21,6 +22,8 @@ class Allowance:
     def is_used_up(self, now: int) -> bool:
         return self._used_until > now + _BURST
 
-    def charge(self, now: int, size: int, frames: int) -> None:
+    def charge(self, now: int, size: int, frames: int, busy_us: int = 0) -> None:
+        """`busy_us` is the time that reading it took, if others were dropped meanwhile."""
         share = max(frames / MOST_FRAMES_PER_S, 1 / MOST_CHUNKS_PER_S, size / MOST_BYTES_PER_S)
-        self._used_until = max(self._used_until, now) + round(share * SECOND)
+        used = max(share * SECOND, busy_us / _BUSY_SHARE)
+        self._used_until = max(self._used_until, now) + round(used)

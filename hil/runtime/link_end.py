@@ -15,6 +15,7 @@ from hil.profiles.profile import Connected, Profile, Received, Transmit
 from hil.runtime.clockwork import Alarm, first_of, monotonic_us
 
 RETRY_AFTER_S = 0.5
+_SLICE_BYTES = 512  # of a stream: they may hold hundreds of frames
 
 
 @dataclass
@@ -44,6 +45,7 @@ class LinkEnd:
         self._deliver, self._changed = deliver, changed
         self._opened_at: int | None = None
         self._allowances = defaultdict[int | str, Allowance](Allowance)
+        self._unread = 0
         self._alarm = Alarm(monotonic_us, self._due, self._ring)
 
     @property
@@ -77,29 +79,33 @@ class LinkEnd:
                     self._allowances.clear()
                     self.send(Connected())
                     while True:
-                        if self._take_in(await self.link.receive()):
-                            await asyncio.sleep(0)  # a flood must leave room for the timers
+                        await self._take_in(await self.link.receive())
             except LinkError as error:
                 self._opened_at, self.error = None, error
                 self._update()
             await asyncio.sleep(RETRY_AFTER_S)
 
-    def _take_in(self, chunk: Chunk) -> bool:
-        """Unless it is over the limit, which each socket has for itself."""
-        now, is_stream = monotonic_us(), self.link.medium is Medium.STREAM
+    async def _take_in(self, chunk: Chunk) -> None:
+        """As far as it is within the limit, which each socket has for itself."""
+        data, is_stream = chunk.data, self.link.medium is Medium.STREAM
         allowance = self._allowances[chunk.channel if is_stream else 0]
-        self.volume.bytes_in += len(chunk.data)
-        if is_stream and not chunk.data:  # the end of a call
+        self.volume.bytes_in += len(data)
+        if is_stream and not data:  # the end of a call, which must arrive
             del self._allowances[chunk.channel]
-        elif allowance.is_used_up(now):
-            self.link.count_unread()
-            self.link.slow_down(chunk.channel)
-            return False
-        before = self._frames_seen()
-        self.inward.put(now, chunk)
-        self._pass_on()
-        allowance.charge(now, len(chunk.data), self._frames_seen() - before)
-        return True
+            allowance = Allowance()
+        is_behind, self._unread = self.link.unread > self._unread, self.link.unread
+        cuts = range(0, len(data), _SLICE_BYTES) if is_stream else ()
+        for part in [data[at : at + _SLICE_BYTES] for at in cuts] or [data]:
+            now, before = monotonic_us(), self._frames_seen()
+            if allowance.is_used_up(now):
+                self.link.count_unread()
+                self.link.slow_down(chunk.channel)
+                return
+            self.inward.put(now, Chunk(part, chunk.channel))
+            self._pass_on()
+            busy_us = monotonic_us() - now if is_behind else 0
+            allowance.charge(now, len(part), self._frames_seen() - before, busy_us)
+            await asyncio.sleep(0)  # a flood must leave room for the timers
 
     def _frames_seen(self) -> int:
         counts = self.profile.counts

@@ -36,6 +36,15 @@ def test_silence_earns_no_more_than_one_burst():
     assert not allowance.is_used_up(60 * SECOND + MILLISECOND)
 
 
+def test_a_host_that_cannot_keep_up_reads_for_a_quarter_of_the_time():
+    allowance, turns = Allowance(), []
+    for now in range(0, 10 * SECOND, 50 * MILLISECOND):
+        turns.append(not allowance.is_used_up(now))
+        if turns[-1]:
+            allowance.charge(now, 512, 100, busy_us=50 * MILLISECOND)
+    assert sum(turns[-100:]) == 25
+
+
 @pytest.mark.live
 async def test_a_flood_is_cut_back_and_the_record_says_when(tmp_path):
     port, is_flooding = free_port(), False
