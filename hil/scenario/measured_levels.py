@@ -11,7 +11,7 @@ from hil.scenario.text import opened
 from trackside.gnss import Environment, ProtectionLevel
 from trackside.line import Line
 
-_COLUMN = "protection_level_m"
+_COLUMN, _BARE = "protection_level_m", "protection_level"
 _MOST_ROWS = 1_000_000
 _LEVEL = inspect.type_info(ProtectionLevel)
 
@@ -48,6 +48,8 @@ def read_levels(path: Path) -> list[float | None]:
             index = sheet.columns[_COLUMN]
             if "_".join(words(heading := sheet.header[index])) != _COLUMN:
                 raise ValueError(f"head the column {heading[:40]!r} with its unit, as {_COLUMN}")
+            if list(map(words, sheet.header)).count(words(heading)) > 1:
+                raise ValueError(f"two columns give {_COLUMN}")
             levels = [_level(sheet, cells, index) for cells in sheet.rows(_MOST_ROWS)]
         if not levels:
             raise ValueError(f"it needs a column headed {_COLUMN}, with values under it")
@@ -55,9 +57,11 @@ def read_levels(path: Path) -> list[float | None]:
 
 
 def _header(cells: list[str]) -> Columns | None:
-    names = ["_".join(words(cell)) for cell in cells]
-    found = (names.index(name) for name in (_COLUMN, _COLUMN.removesuffix("_m")) if name in names)
-    return next(({_COLUMN: index} for index in found), None)
+    """With all its columns, so that it outweighs a title. Its unit may be in the next row."""
+    columns = {"_".join(words(cell)): index for index, cell in enumerate(cells) if cell}
+    if len(columns) > 1 and _COLUMN not in columns and _BARE in columns:
+        columns[_COLUMN] = columns.pop(_BARE)
+    return columns if _COLUMN in columns else None
 
 
 def _level(sheet: Sheet, cells: list[str], index: int) -> float | None:

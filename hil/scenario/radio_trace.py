@@ -57,7 +57,8 @@ def _rows(sheet: Sheet) -> Iterator[TraceRow]:
         raise ValueError(_NO_HEADER)
     sheet.take_units()
     columns = _columns(sheet.header)
-    sheet.find_decimal_mark([index for index, _ in columns.values()], None, _ADVICE)
+    indexes = [index for index, _ in columns.values()]
+    sheet.find_decimal_mark(indexes, _ADVICE, trusts_semicolons=True)
     axis = next(key for key in _AXES if key in columns)
     first = last = None
     for cells in sheet.rows(MOST_TRACE_ROWS):

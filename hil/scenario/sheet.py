@@ -18,12 +18,18 @@ _ROWS_SAMPLED = 1000
 _DELIMITERS = ";\t|, "
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*(//|#(?!N/A|[A-Z/0]+[!?]))")  # not a spreadsheet's #DIV/0!
-_UNIT = re.compile(r"[(\[].*[)\]]|[^\d#]{1,10}[23]?|(?i:iso).*")
+_UNIT = re.compile(r"[(\[].*[)\]]|[^\d#]{1,12}[23]?|(?i:iso).*")
 _NUMBER_AND_UNIT = re.compile(r"(.*\d)\s*([^\d.,]+)")
+_SYMBOLS = {
+    **dict.fromkeys(("sec", "secs", "seconds"), "s"),
+    **dict.fromkeys(("msec", "milliseconds"), "ms"),
+    **dict.fromkeys(("metres", "meters"), "m"),
+}
 
 
 def words(heading: str) -> list[str]:
-    return re.findall(r"[^\W_]+", heading.casefold().replace("%", " percent"))
+    found = re.findall(r"[^\W_]+", heading.casefold().replace("%", " percent"))
+    return [_SYMBOLS.get(word, word) for word in found]
 
 
 class _Row(NamedTuple):
@@ -108,7 +114,8 @@ class Sheet:
         """Joins a row of units, if one is under the header, to the headings that have none."""
         for _, cells in self._look_ahead(1):
             given = [cell for cell in cells if cell.casefold() not in NO_VALUE]
-            if given and all(map(_UNIT.fullmatch, given)):
+            is_bad_value = len(cells) == 1 and not _ends_in(self.header[0], cells[0])
+            if given and not is_bad_value and all(map(_UNIT.fullmatch, given)):
                 self.units = next(self._body).cells
         for index, (heading, cell) in enumerate(zip(self.header, self.units, strict=False)):
             if (unit := cell.strip("[]()- ")) and not _ends_in(heading, unit):
@@ -124,16 +131,27 @@ class Sheet:
                 raise ValueError(cause + "; quote a decimal comma" * (self._delimiter == ","))
             yield cells
 
-    def find_decimal_mark(self, indexes: Collection[int], given: str | None, advice: str) -> None:
+    def find_decimal_mark(
+        self,
+        indexes: Collection[int],
+        advice: str,
+        given: str | None = None,
+        *,
+        trusts_semicolons: bool = False,
+    ) -> None:
         """From these columns of the first rows. `advice` is for a file that leaves it open."""
         sample = [] if given else self._look_ahead(_ROWS_SAMPLED)
-        cells = (self.bare(row, i) for _, row in sample for i in indexes if i < len(row))
+        cells = [self.bare(row, i) for _, row in sample for i in indexes if i < len(row)]
         self._decimal = given or next(filter(None, map(numerals.decimal_mark, cells)), None)
+        if trusts_semicolons and self._delimiter == ";" and "," in "".join(cells):
+            self._decimal = self._decimal or ","
         self._advice = advice
 
     def number(self, cells: list[str], index: int) -> str:
         """The cell as Python reads a number. One that is no number comes back as it is."""
         cell = self.bare(cells, index)
+        if (self._decimal == "." or "." not in cell) and numerals.NUMBER.fullmatch(cell):
+            return cell
         self._decimal = self._decimal or numerals.decimal_mark(cell)
         marks = ",." if self._delimiter == ";" and len(self.header) > 1 else ","
         if not self._decimal and numerals.is_doubtful(cell, marks):

@@ -56,21 +56,28 @@ class _Table:
         self._time_index = 0
         self._time_size: float | None = None
         self._midnight = 0
+        self._own_header: list[tuple[str, str] | None] | None = None
         self._sheet = self._named(lines, headings) if headings else self._headed(lines)
         advice = "add ?decimal=comma or point"
-        self._sheet.find_decimal_mark([self._time_index, *self._columns], decimal, advice)
+        self._sheet.find_decimal_mark([self._time_index, *self._columns], advice, decimal)
 
     def rows(self) -> Iterator[Row]:
         last: float | None = None
         is_first_step = True
         for cells in self._sheet.rows(is_strict=False):
-            if not _header(cells) and (values := self._values(cells)):
+            if _header(cells):
+                self._check_repeated(cells)
+            elif values := self._values(cells):
                 time = self._time(cells, last)
                 if last is not None and time != last:
                     self._check_step(cells[self._time_index], time - last, is_first_step)
                     is_first_step = False
                 yield time, values
                 last = time
+
+    def _check_repeated(self, headings: list[str]) -> None:
+        if self._own_header not in (None, list(map(split_heading, headings))):
+            raise ValueError("this header differs from the first; make two files of them")
 
     def _headed(self, lines: NumberedLines) -> Sheet:
         sheet = Sheet(lines, _header)
@@ -81,9 +88,10 @@ class _Table:
             )
         own = list(sheet.header)
         sheet.take_units()
-        for index, heading in enumerate(own):
-            if (split := split_heading(heading)) and split[1]:
-                sheet.header[index] = heading
+        self._own_header = list(map(split_heading, own))
+        for index, split in enumerate(self._own_header):
+            if split and split[1]:
+                sheet.header[index] = own[index]
         self._name_columns(sheet.header)
         return sheet
 

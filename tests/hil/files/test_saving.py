@@ -5,7 +5,9 @@ import re
 import pytest
 
 from hil.errors import InputError
+from hil.profiles.foreign import speed_log
 from hil.scenario.loading import load_scenario
+from hil.scenario.measured_levels import read_levels
 from hil.scenario.radio_trace import read_trace
 from hil.scenario.rig import load_rig
 from hil.world.radio.settings import TraceRow
@@ -147,6 +149,7 @@ def test_other_files_and_their_trains_are_found_in_any_case(tmp_path):
     "text",
     [
         "position_m;delay_ms;loss\n1.250,5;1.200;0,25\n",
+        "position_km;delay_s;loss\nkm;sec;-\n1,2505;1,200;0,250\n",
         'position_m,delay_ms,loss\n"1,250.5","1,200",25%\n',
         "position|delay|loss\n[km]|s|%\n1.2505|1.2|25\n",
         '"Position\n(m)"\t"Delay\n(ms)"\tLoss\n1 250,5 m\t1200 ms\t0,25\n',
@@ -174,3 +177,17 @@ def test_a_table_that_could_be_misread_is_refused(tmp_path, rows, cause):
     (tmp_path / "t.csv").write_text(f"position_m;delay_ms\n{rows}")
     with pytest.raises(InputError, match=cause):
         read_trace(tmp_path / "t.csv")
+
+
+def test_a_title_is_not_the_header_and_a_bad_value_is_no_unit(tmp_path):
+    (path := tmp_path / "t.csv").write_text("Protection level (m)\nt,protection_level_m\n0,5\n")
+    assert read_levels(path) == [5]
+    path.write_text("protection_level_m\ninf\n5\n")
+    with pytest.raises(InputError, match=r":2: protection_level_m must be .*, not 'inf'"):
+        read_levels(path)
+
+
+def test_logs_in_different_units_cannot_be_joined(tmp_path):
+    (path := tmp_path / "t.csv").write_text("time_s,speed_kmh\n0,36\ntime_ms,speed_mps\n100,1\n")
+    with pytest.raises(ValueError, match=":3: this header differs from the first"):
+        list(speed_log.rows(path, (), None))
