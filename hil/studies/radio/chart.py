@@ -24,6 +24,7 @@ _SWEPT = (
     "mean_age_s",
 )
 _LONGEST_LABEL = 36
+_NAMED_IN_A_LEGEND = 3
 _FOUND = "t_nvcontact_s"
 
 _Points = Sequence[tuple[Result, dict[str, Figure]]]
@@ -111,7 +112,7 @@ def _swept(axes: Axes, sweep: Sweep, points: _Points, key: str) -> None:
     if axes.get_yscale() == "log":
         axes.set_title("x: model", loc="right", fontsize=9)
     elif key.endswith("per_hour"):
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
     axes.set_xlabel(first)
     axes.grid(axis="y")
 
@@ -120,6 +121,9 @@ def _silences(axes: Axes, sweep: Sweep, results: Sequence[Result]) -> None:
     logarithmic(axes)
     for result, colour in zip(results, _COLOURS, strict=False):
         label = f"Point {result.point.number}" if result.point.values else "Emulator"
+        if len(names := short_names(sweep)) == 1 and len(results) <= _NAMED_IN_A_LEGEND:
+            named = _label(names, list(result.point.values.values()))
+            label = named if len(named) <= _LONGEST_LABEL // 2 else label
         plot_band(axes, silences(result), label, colour)
         if result.modelled:
             label = "Model" if result is results[-1] else ""

@@ -160,6 +160,11 @@ def _notes(sweep: Sweep, results: list[Result]) -> Iterator[str]:
             if lacking := rare.left_out(scenario):
                 yield f"The model's rates are too low: it leaves out {' and '.join(lacking)}."
         rate = result.modelled.get(result.contact_s or 0)
+        if rate and rate.method == rare.UNSURE:
+            yield (
+                f"A few cycles carry the model's rate{_where([result], results)}, so its interval"
+                " cannot be trusted: the truth may lie above it. Compare other seeds."
+            )
         if rate and rate.value is None:
             yield "The model met no reaction even with every fault made common."
         elif rate and _are_apart(rate.low, rate.high, result):

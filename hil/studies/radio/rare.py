@@ -16,6 +16,8 @@ from hil.studies.runner import Runner
 from hil.studies.statistics import Estimate
 
 METHOD = "model, importance sampling"
+UNSURE = f"{METHOD}, uneven weights"
+_LEAST_EFFECTIVE = 500  # cycles of equal weight that would tell as much
 _LOOKS = (2, 6, 18)  # in batches
 _NARROW_ENOUGH = 0.05  # of the estimate, to each side
 _FITTED, _WEIGHED, _PLAIN = 6000, 40_000, 10_000  # cycles in a batch
@@ -53,7 +55,9 @@ def combined(batches: Sequence[Batch], alpha: float) -> Estimate:
         return plain.scaled(HOUR_S / length_s).by("model")
     factor = math.exp(-special.ndtri(alpha / 2) * math.sqrt(of_chance + of_length))
     value = chance / length_s * HOUR_S
-    return Estimate(value, value / factor, value * factor, METHOD, cycles, events)
+    is_even = (of_chance + 1 / cycles) * _LEAST_EFFECTIVE <= 1
+    method = METHOD if is_even else UNSURE
+    return Estimate(value, value / factor, value * factor, method, cycles, events)
 
 
 def _mean(sums: Sequence[tuple[float, float]], count: int) -> tuple[float, float]:
@@ -70,6 +74,7 @@ def rates(
     One whose interval is wide gets more batches, unless it lies well clear of the target.
     """
     found: dict[str, Estimate] = {}
+    stage = f"channel model of {next(iter(links))} s" if len(links) == 1 else "channel model"
     for count in _LOOKS:
         names = {
             name: [f"model of {name}, batch {number}" for number in range(count)]
@@ -81,7 +86,7 @@ def rates(
             for name, batches in names.items()
             for number, job in enumerate(batches)
         }
-        played = runner.results("channel model", jobs, Batch)
+        played = runner.results(stage, jobs, Batch)
         for name, batches in names.items():
             found[name] = combined([played[job] for job in batches], alpha / len(_LOOKS))
     return found

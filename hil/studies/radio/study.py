@@ -136,17 +136,18 @@ class _Bench:
             # The model lacks some causes, so it may not go under what the runs have shown.
             shown = (s for s in _CONTACTS_S if (survey.silences(s).value or 0) > target)
             least_s = max(shown, default=0) + 1
+            alpha = self._study.alpha / _ESTIMATES_IN_A_SEARCH
 
             def model_meets(contact_s: int) -> bool:
                 if contact_s < least_s:
                     return False
-                alpha = self._study.alpha / _ESTIMATES_IN_A_SEARCH
                 self.model([(survey, contact_s)], alpha, target)
                 rate = survey.modelled[contact_s]
                 return rate.value is None or is_met(rate)
 
             if (found_s := smallest(model_meets, min(least_s, LONGEST_CONTACT_S))) is None:
                 return survey
+            self.model([(survey, found_s)], alpha)  # the search stopped once clear of the target
             (result,), found_by = self.emulate([survey.point], found_s), rare.METHOD
         result.modelled, result.found_by = dict(sorted(survey.modelled.items())), found_by
         if self._study.rare_events and found_s not in result.modelled:

@@ -64,3 +64,10 @@ def test_its_intervals_cover_the_truth_as_often_as_they_claim(monkeypatch):
 def test_a_channel_that_never_fails_still_gets_only_a_bound():
     assert modelled(Network(), 5).value is None
     assert modelled(Network(), 2).value == pytest.approx(1800)
+
+
+@pytest.mark.parametrize(("heaviest", "method"), [(1, rare.METHOD), (1000, rare.UNSURE)])
+def test_a_rate_that_rests_on_a_few_cycles_says_so(heaviest, method):
+    weights = np.array([heaviest, *[1] * 5000]) * 1e-12
+    batch = rare.Batch(len(weights), (weights.sum(), (weights**2).sum()), (6000, 12_000))
+    assert rare.combined([batch], 0.05).method == method

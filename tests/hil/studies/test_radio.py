@@ -10,6 +10,7 @@ from hil.studies.balises.settings import load_question
 from hil.studies.files import whole
 from hil.studies.radio import rare
 from hil.studies.radio.figures import figures_of
+from hil.studies.radio.presentation import _notes
 from hil.studies.radio.settings import load_sweep
 from hil.studies.radio.study import smallest
 from tests.support.runs import cli, scenario
@@ -71,7 +72,10 @@ def test_a_target_beyond_the_runs_goes_to_the_model(tmp_path, monkeypatch):
         monkeypatch.setattr(rare, name, 2000)
     lossy = scenario(12, train=AT_A_GROUP, radio={"loss": 0.01})
     path = written(tmp_path, scenario=lossy, runs=1, seed=1, search={"reactions_per_hour": 1e-9})
+    monkeypatch.setattr(rare, "_LOOKS", (1,))
+    monkeypatch.setattr(rare, "_LEAST_EFFECTIVE", 2001)
     (result,) = radio_results(path)
+    assert "cannot be trusted" in " ".join(_notes(load_sweep(path, {}), [result]))
     # Six losses in a row come 1.8e-9 times an hour. They pass 14 s, and only seven pass 15 s.
     assert (result.contact_s, result.found_by) == (15, rare.METHOD)
 
