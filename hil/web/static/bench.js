@@ -7,7 +7,7 @@ import { Dmi } from "./dmi/dmi.js";
 import { byId, element, keepSetting, press, setting, write } from "./dom.js";
 import { Faults } from "./faults.js";
 import { Listing } from "./listing.js";
-import { showLinks, showReadouts } from "./readouts.js";
+import { forgetLinks, showLinks, showReadouts } from "./readouts.js";
 import { TrackView } from "./track.js";
 import { Pace, Player } from "./transport.js";
 
@@ -76,6 +76,7 @@ class Bench {
   lost() {
     this.#dmi?.show(null);
     document.body.classList.add("is-offline");
+    forgetLinks();
     write(byId("runtime"), this.#ending ? "ended" : "offline");
     if (!this.#ending) return showBanner("No answer from the bench. Trying again.", "fail");
     const useless = ".for-runs, #pace, #sound, #cab, #train-choice";

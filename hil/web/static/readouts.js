@@ -64,13 +64,18 @@ export function showLinks(picture, hello, roundTripMs) {
   });
 }
 
+/** What was last heard of a link says nothing once the bench is gone. */
+export function forgetLinks() {
+  for (const { cells } of byId("link-rows").rows) write(cells[1], "● unknown", "dim");
+}
+
 function newRow(body) {
   return body.appendChild(element("tr", {}, element("td"), element("td"), element("td")));
 }
 
 function radioTraffic({ radio }) {
   const details = [
-    `${radio.train_to_track} up, ${radio.track_to_train} down, ${radio.lost} lost`,
+    `${radio.train_to_track} sent, ${radio.track_to_train} received, ${radio.lost} lost`,
     radio.delay_s !== null && `delay ${(radio.delay_s * 1000).toFixed(0)} ms`,
     radio.silent_s !== null && `RBC heard ${radio.silent_s.toFixed(0)} s ago`,
   ];

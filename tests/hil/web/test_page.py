@@ -95,6 +95,7 @@ def test_a_mission_by_clicking_alone_from_its_start_to_a_trip(browser, tmp_path)
         expect(page.locator("#banner")).to_contain_text("saved there as replay.yaml")
         assert command.wait(60) == 130
         expect(dmi).to_have_attribute("data-lost", "true")
+        expect(page.locator("#link-rows tr").first).to_contain_text("EVC● unknown")
 
     done = Record(tmp_path / "record.jsonl")
     again = run_document(yaml.safe_load((tmp_path / "replay.yaml").read_text()))
