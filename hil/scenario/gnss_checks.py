@@ -1,15 +1,17 @@
 """A line's balise patterns and GNSS environments: laying the one, and checking both."""
 
+from functools import partial
 from itertools import islice, pairwise
 
 from msgspec import structs
 
 from hil.scenario.binding import Binder, KeyPath
 from hil.scenario.checks import Checks, off_line
+from hil.scenario.collecting import each
 from hil.scenario.measured_levels import with_measurements
 from trackside.balises.patterns import groups_of
-from trackside.gnss import Environment
-from trackside.line import Line
+from trackside.gnss import BalisePattern, Environment
+from trackside.line import BaliseGroup, Line
 
 _HIGHEST_ID = 16382
 _LEAST_KEPT = 1e-6
@@ -22,18 +24,12 @@ def with_patterns_laid(binder: Binder, line: Line) -> Line:
     highest = max(used, default=0)
     for index, pattern in enumerate(line.balise_patterns):
         path = ("line", "balise_patterns", index)
-        if cause := off_line(line, "an end of this pattern", pattern.from_m, pattern.to_m):
-            binder.fail(path, cause)
-        if not pattern.physical + pattern.virtual:
-            binder.fail(path, "a pattern needs physical or virtual groups")
+        if not each(binder, partial(_check_pattern, binder, path, line, pattern)):
+            continue
         first_id = highest + 1 if pattern.first_id is None else pattern.first_id
         laid = list(islice(groups_of(pattern, first_id, line.length_m), _HIGHEST_ID + 2))
-        if not laid:
-            binder.fail(path, "this pattern has no room for a group between from_m and its end")
-        if laid[-1].id > _HIGHEST_ID:
-            binder.fail(path, f"this pattern needs ids beyond {_HIGHEST_ID}, the highest NID_BG")
-        if taken := used & {group.id for group in laid}:
-            binder.fail((*path, "first_id"), f"this pattern would use id {min(taken)} again")
+        if not each(binder, partial(_check_laid, binder, path, laid, used)):
+            continue
         for number in range(len(groups), len(groups) + len(laid)):
             binder.place_at(("line", "balise_groups", number), path)
         groups += laid
@@ -41,6 +37,22 @@ def with_patterns_laid(binder: Binder, line: Line) -> Line:
         highest = max(highest, laid[-1].id)
     line = structs.replace(line, balise_groups=tuple(groups), balise_patterns=())
     return with_measurements(binder, line)
+
+
+def _check_pattern(binder: Binder, path: KeyPath, line: Line, pattern: BalisePattern) -> None:
+    if cause := off_line(line, "an end of this pattern", pattern.from_m, pattern.to_m):
+        binder.fail(path, cause)
+    if not pattern.physical + pattern.virtual:
+        binder.fail(path, "a pattern needs physical or virtual groups")
+
+
+def _check_laid(binder: Binder, path: KeyPath, laid: list[BaliseGroup], used: set[int]) -> None:
+    if not laid:
+        binder.fail(path, "this pattern has no room for a group between from_m and its end")
+    if laid[-1].id > _HIGHEST_ID:
+        binder.fail(path, f"this pattern needs ids beyond {_HIGHEST_ID}, the highest NID_BG")
+    if taken := used & {group.id for group in laid}:
+        binder.fail((*path, "first_id"), f"this pattern would use id {min(taken)} again")
 
 
 class GnssChecks(Checks):
@@ -55,7 +67,7 @@ class GnssChecks(Checks):
             if stretch.to_m <= stretch.from_m:
                 self._fail(here, "to_m must be beyond from_m")
             self._known((*here, "environment"), "environment", stretch.environment, gnss.known)
-        ordered = sorted(enumerate(gnss.stretches), key=lambda each: each[1].from_m)
+        ordered = sorted(enumerate(gnss.stretches), key=lambda pair: pair[1].from_m)
         for (_, first), (index, second) in pairwise(ordered):
             if second.from_m < first.to_m:
                 self._fail((*path, "stretches", index), "this stretch overlaps another")

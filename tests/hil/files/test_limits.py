@@ -87,3 +87,11 @@ def test_an_endless_line_on_standard_input_is_refused():
     result = cli("decode", "balise", stdin="F" * 1_000_001)
     assert (result.exit_code, result.stdout) == (2, "")
     assert "standard input:1: this line is longer than the limit" in result.stderr
+
+
+def test_check_does_not_lay_a_pattern_that_is_off_the_line(tmp_path):
+    pattern = "balise_patterns: [{from_m: -1e7, every_m: 25}]\n"
+    (tmp_path / "line.yaml").write_text(samples.OTHERS["line.yaml"] + pattern)
+    result = cli("check", tmp_path / "line.yaml")
+    assert "line.yaml:8: an end of this pattern at -10000000 m is off the line" in result.stdout
+    assert ": 1 error" in result.stdout
