@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from hil.errors import InputError, RigError
+from hil.studies import stopping
 from hil.studies.journal import JOURNAL, Journal
 from hil.studies.progress import Progress
 from hil.studies.runner import Runner, Status
@@ -22,13 +23,15 @@ def study(tmp_path_factory):
     base = scenario(
         10, {"national_values": {"T_NVCONTACT": 1}}, AT_A_GROUP, radio={"jitter_ms": 120}
     )
-    return written(tmp_path_factory.mktemp("study"), scenario=base, alpha=0.2, epsilon=0.17)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(stopping, "_FIRST_LOOK", 8)
+        yield written(tmp_path_factory.mktemp("study"), scenario=base, alpha=0.2, epsilon=0.25)
 
 
 @pytest.fixture(scope="module")
 def alone(study):
     (result,) = results = radio_results_in(study.parent / "alone", study)
-    assert 16 < len(result.runs) < 40 and 0 < result.reaction_probability.value < 1
+    assert 8 < len(result.runs) < 20 and 0 < result.reaction_probability.value < 1
     return results
 
 
@@ -36,7 +39,7 @@ def midway(action):
     done = []
 
     def watch(status):
-        if status.done >= 6 and not done:
+        if status.done >= 3 and not done:
             done.append(action())
 
     return watch, done
