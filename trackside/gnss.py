@@ -20,11 +20,13 @@ class Normal(Struct, frozen=True):
     """Drawn again when under `min_m`."""
 
     mean_m: ProtectionLevel
-    std_m: Annotated[float, Meta(gt=0, le=1e4)]
+    std_m: ProtectionLevel
     min_m: ProtectionLevel = 0
 
     @property
     def share_kept(self) -> float:
+        if not self.std_m:
+            return float(self.mean_m >= self.min_m)
         return math.erfc((self.min_m - self.mean_m) / self.std_m / math.sqrt(2)) / 2
 
     def draw(self, random: Random) -> float:

@@ -14,7 +14,7 @@ from trackside.gnss import BalisePattern, Environment
 from trackside.line import BaliseGroup, Line
 
 _HIGHEST_ID = 16382
-_LEAST_KEPT = 1e-6
+_LEAST_KEPT = 1e-200  # 30 deviations; further out, the tail's own tail underflows
 
 
 def with_patterns_laid(binder: Binder, line: Line) -> Line:

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from msgspec import structs
 from numpy.typing import NDArray
 from scipy import special
 
@@ -16,6 +17,8 @@ class Levels:
     """A group is missed when there is no fix, or the level is above the alert limit."""
 
     def __init__(self, environment: Environment, alert_limit_m: float) -> None:
+        if (normal := environment.normal) and not normal.std_m:
+            environment = structs.replace(environment, normal=None, measured_m=(normal.mean_m,))
         self._environment = environment
         self._measured = np.sort(np.array(environment.measured_m or [0], float))
         self._alert_limit_m = alert_limit_m

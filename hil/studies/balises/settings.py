@@ -26,7 +26,7 @@ PHYSICAL_ERROR_M = BaliseGroup(0, 0).location_accuracy_m
 
 class BaliseStudy(Study, frozen=True, kw_only=True):
     study: Literal["balises"] = "balises"
-    risk: Annotated[float, Meta(ge=1e-15, le=0.5)] = 1e-5
+    risk: Annotated[float, Meta(ge=1e-20, le=0.5)] = 1e-5
     max_error_m: _Metres = 105
     odometry_percent: Annotated[float, Meta(ge=0.1, le=50)] = 5
     sampling: Literal["importance", "plain", "emulator"] = "importance"

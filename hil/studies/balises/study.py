@@ -61,7 +61,7 @@ def answer(question: Question, runner: Runner) -> Answer:
 
     (course := course_at(_ANY_SPACING_M)).check_reach(study.risk)
     shortfall_m = course.at_risk(Quantity.SHORTFALL, study.risk)
-    spacing_m = study.spacing_m or max(-shortfall_m / share, 0)
+    spacing_m = study.spacing_m or max(0.0, -shortfall_m / share)
     course = course_at(spacing_m)
     sampler = Sampler(course, runner, study.seed, is_plain=study.sampling == "plain")
     if study.sampling == "emulator":
@@ -112,9 +112,9 @@ def _ends(estimate: Estimate) -> tuple[float | None, ...]:
 
 
 def _at_least_zero(figure: Figure) -> Figure:
-    value, low, high = (each and max(each, 0.0) for each in _ends(figure.sampled))
+    value, low, high = (None if each is None else max(0.0, each) for each in _ends(figure.sampled))
     sampled = structs.replace(figure.sampled, value=value, low=low, high=high)
-    return Figure(max(figure.exact, 0.0), sampled)
+    return Figure(max(0.0, figure.exact), sampled)
 
 
 def _reference_spacing_m(course: Course) -> float:

@@ -137,6 +137,28 @@ def test_the_contracts_options(tmp_path):
     assert "Closed form" in (tmp_path / "study.svg").read_text()
 
 
+@pytest.mark.parametrize(
+    ("mean_m", "std_m", "min_m", "virtual", "risk"),
+    [(10, 0, 3, 50, 1e-5), (5, 1, 30, 50, 1e-5), (10, 3, 3, 50, 1e-20), (10, 3, 3, 1, 0.1)],
+)
+def test_edge_values_agree_with_the_highest_of_so_many_levels(
+    tmp_path, mean_m, std_m, min_m, virtual, risk
+):
+    kept = math.erfc((min_m - mean_m) / std_m / math.sqrt(2)) / 2 if std_m else 1
+    error_m = mean_m - std_m * NormalDist().inv_cdf(-math.expm1(math.log1p(-risk) / virtual) * kept)
+    levels = {"normal": {"mean_m": mean_m, "std_m": std_m, "min_m": min_m}}
+    answer = balise_answer(tmp_path, environment=levels, virtual_per_run=virtual, risk=risk)
+    exact, sampled = answer.figures["balise_error_m"]
+    assert exact == pytest.approx(error_m, abs=1e-5)
+    assert (sampled.value if std_m else sampled.low) == pytest.approx(error_m, abs=0.1)
+    assert answer.figures["max_spacing_m"].exact == pytest.approx((105 - error_m) / 0.05, abs=0.01)
+
+
+def test_a_bound_that_the_balise_error_uses_up_leaves_no_spacing(tmp_path):
+    answer = balise_answer(tmp_path, environment="ideal", virtual_per_run=9, max_error_m=5, runs=10)
+    assert str(answer.spacing_m) == str(answer.figures["max_spacing_m"].exact) == "0.0"
+
+
 def test_a_line_fails_with_the_gaps_that_break_the_bound(tmp_path):
     study = (STUDIES / "balise-gaps.yaml").read_text().replace("cutting", "=<b>")
     (path := tmp_path / "gaps.yaml").write_text(study)
@@ -158,9 +180,10 @@ def test_a_line_fails_with_the_gaps_that_break_the_bound(tmp_path):
         ({}, "", "study.yaml:1: a study needs a line"),
         ({"environment": "urban"}, "", "give virtual_per_run"),
         ({"environment": "moon", "virtual_per_run": 9}, "", "study.yaml:2: there is no env"),
-        ({"virtual_per_run": 9}, "--mean 10 --std -1", "--std: std_m must be a number above 0"),
+        ({"virtual_per_run": 9}, "--mean 10 --std -1", "--std: std_m must be a number from 0"),
         ({"virtual_per_run": 9}, "--mean 10", "--mean: normal lacks the key 'std_m'"),
         ({"virtual_per_run": 9}, "--mean 1 --std 1 --min 90", "no value reaches it"),
+        ({"virtual_per_run": 9}, "--mean 1 --std 0 --min 2", "no value reaches it"),
         ({"environment": "tunnel", "virtual_per_run": 9, "physical": 0}, "", "no group at all"),
         ({"study": "radio"}, "", "study must be balises"),
         ({"scenario": "none.yaml"}, "", "none.yaml is not found"),
