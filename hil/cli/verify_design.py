@@ -2,6 +2,7 @@
 
 import json
 import sys
+from functools import partial
 from pathlib import Path
 
 import click
@@ -48,12 +49,14 @@ def procedures(procedures: tuple[str, ...], plant: str | None, as_json: bool) ->
     from hil.safety.procedures.cases import cases
     from hil.safety.procedures.exploration import Exploration
     from hil.safety.procedures.faults import FAULTS
+    from hil.studies.workers import in_order
     from onboard.kernel.kernel import Kernel
 
+    kernel = FAULTS[plant] if plant else Kernel
+    chosen = (case for case in cases() if not procedures or case.procedure in procedures)
     explored = []
-    for case in cases():
-        if not procedures or case.procedure in procedures:
-            explored.append(found := Exploration(case, FAULTS[plant] if plant else Kernel))
-            click.echo(telling.account(found), err=as_json)
+    for found in in_order([partial(Exploration, case, kernel) for case in chosen]):
+        explored.append(found)
+        click.echo(telling.account(found), err=as_json)
     show([json.dumps(telling.as_json(explored))] if as_json else telling.verdicts(explored))
     sys.exit(1 if any(each.counterexamples for each in explored) else 0)

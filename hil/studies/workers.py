@@ -5,17 +5,20 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
-from contextlib import suppress
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import closing, suppress
 from functools import cache
 from importlib import metadata
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from hil.errors import InputError, RigError
 
 _CONNECT_S = 10
 _MOST_ON_WINDOWS = 61
+_JOBS_WORTH_A_WORKER = 2
+_Result = TypeVar("_Result")
 
 
 class Workers:
@@ -45,6 +48,20 @@ def hire(count: int | None, scheduler: str | None) -> Workers:
         return _Cluster(scheduler)
     count = count or local_cores()
     return _Processes(count) if count > 1 else Workers()
+
+
+def in_order(jobs: Sequence[Callable[[], _Result]]) -> Generator[_Result, None, None]:
+    """Their results, from the local cores. A few are done here, since a worker is slow to start."""
+    count = min(local_cores(), len(jobs) // _JOBS_WORTH_A_WORKER)
+    if count < 2:
+        yield from (job() for job in jobs)
+        return
+    with closing(_Processes(count)) as workers:
+        try:
+            for future in [workers.submit(job) for job in jobs]:
+                yield future.result()
+        except BrokenProcessPool:
+            raise RigError("a worker process has died") from None
 
 
 def local_cores() -> int:

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator
 from enum import StrEnum
 from functools import partial
+from operator import methodcaller
 from typing import NamedTuple
 
 from etcs.dmi import Button
 from etcs.language.content import Packet
-from etcs.signals import Controller
+from etcs.signals import Cab, Controller
 from etcs.terms import M_MAMODE, Mode
 from hil.safety.procedures import packets
 from hil.safety.procedures.footplate import Footplate
@@ -26,7 +27,7 @@ _SHORT_OF_IT_M = 5  # the max safe front end is then inside the area
 
 class Input(NamedTuple):
     text: str
-    give: Callable[[Footplate], None]
+    give: Callable[[Footplate], None]  # no lambda, since a case goes to another process
 
 
 class Case(NamedTuple):
@@ -39,17 +40,26 @@ class Case(NamedTuple):
     instants: tuple[int, ...] = (0, DEADLINE - 1, DEADLINE, DEADLINE + 1)
 
 
-_ACKNOWLEDGE = Input("the driver acknowledges", lambda train: train.press(Button.ACKNOWLEDGE))
-_STOP = Input("the train stops", lambda train: train.sample(speed=0.0))
-_MOVE = Input("the train moves off", lambda train: train.sample(speed=_CREEP))
+_ACKNOWLEDGE = Input("the driver acknowledges", methodcaller("press", Button.ACKNOWLEDGE))
+_STOP = Input("the train stops", methodcaller("sample", speed=0.0))
+_MOVE = Input("the train moves off", methodcaller("sample", speed=_CREEP))
 _BACKWARD = Input(
-    "the controller is set backward", lambda t: t.switch(direction=Controller.BACKWARD)
+    "the controller is set backward", methodcaller("switch", direction=Controller.BACKWARD)
 )
-_NEUTRAL = Input("the controller is set neutral", lambda t: t.switch(direction=Controller.NEUTRAL))
+_NEUTRAL = Input(
+    "the controller is set neutral", methodcaller("switch", direction=Controller.NEUTRAL)
+)
+_CLOSE = Input("the desk is closed", methodcaller("switch", cab=Cab.NONE))
+_EMERGENCY_STOP = Input("the RBC orders an emergency stop", methodcaller("receive", 16, NID_EM=1))
 
 
 def _group(text: str, number: int, *content: Packet) -> Input:
-    return Input(f"a balise group {text}", lambda train: train.read_group(number, *content))
+    return Input(f"a balise group {text}", methodcaller("read_group", number, *content))
+
+
+def _by_radio(text: str, *content: Packet) -> Input:
+    message = methodcaller("receive", 3, *packets.authority(by_radio=True), *content)
+    return Input(f"the RBC {text}", message)
 
 
 def _enter(train: Footplate, mode: Mode, *content: Packet) -> None:
@@ -67,6 +77,13 @@ def _before_order(mode: Mode, train: Footplate, *, is_ahead: bool) -> None:
     train.witness = AcknowledgementWitness(mode)
 
 
+def _before_radio_order(mode: Mode, train: Footplate) -> None:
+    train.start_mission(_CREEP, by_radio=True)
+    train.read_group(1)
+    _by_radio("gives an MA").give(train)
+    train.witness = AcknowledgementWitness(mode)
+
+
 def _before_reversing(mode: Mode, train: Footplate, *, is_in_area: bool) -> None:
     _enter(train, mode, *packets.reversing_area(0 if is_in_area else _AHEAD_M))
     train.witness = ReversingWitness(is_in_area=is_in_area)
@@ -78,6 +95,9 @@ def _reach_area(train: Footplate) -> None:
 
 def cases() -> Iterator[Case]:
     text = _group("gives a text to acknowledge", 4, packets.text_to_acknowledge())
+    no_area = _group("gives an MA with no area", 5, *packets.authority())
+    stop = (*packets.authority(is_at_stop=True), packets.stop_if_in_shunting())
+    danger = _group("shows a signal at danger", 6, *stop)
     for mode in M_MAMODE:
         order = (*packets.authority(), packets.mode_area(mode, 0))
         yield Case(
@@ -95,6 +115,23 @@ def cases() -> Iterator[Case]:
             partial(_before_order, mode, is_ahead=True),
             Input("the train reaches the area", _reach_area),
             (_ACKNOWLEDGE, _STOP, text),
+        )
+        yield Case(
+            mode,
+            f"{mode} left while its acknowledgement is owed",
+            Acknowledging,
+            partial(_before_order, mode, is_ahead=False),
+            _group(f"orders {mode}", 2, *order),
+            (_ACKNOWLEDGE, no_area, danger, _CLOSE),
+            (0, DEADLINE),
+        )
+        yield Case(
+            mode,
+            f"{mode} ordered by radio, in level 2",
+            Acknowledging,
+            partial(_before_radio_order, mode),
+            _by_radio(f"orders {mode}", packets.mode_area(mode, 0)),
+            (_ACKNOWLEDGE, _by_radio("gives an MA with no area"), _EMERGENCY_STOP),
         )
     usual = (_ACKNOWLEDGE, _STOP, _MOVE, _BACKWARD)
     yield _reversing(Mode.FS, (*usual, _NEUTRAL))

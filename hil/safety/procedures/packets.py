@@ -1,4 +1,4 @@
-"""What the balises of the explored procedures say. Distances are in metres."""
+"""What the trackside says in the explored procedures. Distances are in metres."""
 
 from etcs.language.content import Packet
 from etcs.language.variables import INFINITE_DISTANCE
@@ -12,15 +12,21 @@ def _packet(number: int, **values: object) -> Packet:
     return Packet(number, {"Q_DIR": 1, "Q_SCALE": 1, **values})
 
 
-def authority() -> list[Packet]:
+def authority(*, by_radio: bool = False, is_at_stop: bool = False) -> list[Packet]:
     nothing_more = dict.fromkeys(("Q_SECTIONTIMER", "Q_ENDTIMER", "Q_DANGERPOINT", "Q_OVERLAP"), 0)
     end = {"V_EMA": 0, "T_EMA": _NO_TIME_OUT, "sections": [], "L_ENDSECTION": 5000}
     speed = {"D_STATIC": 0, "V_STATIC": _LINE_SPEED, "Q_FRONT": 0, "categories": []}
     return [
-        _packet(12, V_MAIN=_LINE_SPEED, **end, **nothing_more),
+        _packet(15, **end, **nothing_more)
+        if by_radio
+        else _packet(12, V_MAIN=0 if is_at_stop else _LINE_SPEED, **end, **nothing_more),
         _packet(27, elements=[speed]),
         _packet(21, elements=[{"D_GRADIENT": 0, "Q_GDIR": 1, "G_A": 0}]),
     ]
+
+
+def stop_if_in_shunting() -> Packet:
+    return _packet(132, Q_ASPECT=0)
 
 
 def mode_area(mode: Mode, start: int) -> Packet:

@@ -1,6 +1,7 @@
 """Start of mission (5.4) and end of mission (5.5). Step names are those of 5.4.3.2."""
 
 import math
+from functools import partial
 
 from etcs.dmi import WindowName
 from etcs.language.content import Message
@@ -96,7 +97,7 @@ def _end_mission(ob: OnBoard) -> None:
     ob.events.discard(Event.REPORT_DUE)
     for session in ob.sessions:
         if session.is_established:
-            session.ask(lambda: reporting.with_position(ob, 150))
+            session.ask(partial(reporting.with_position, ob, 150))
         else:
             session.terminate()
 

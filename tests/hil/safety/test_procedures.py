@@ -1,6 +1,7 @@
 """The timed procedures. The cases are cut down here, to keep the suite quick."""
 
 import json
+import pickle
 from math import comb, perm
 
 import pytest
@@ -31,7 +32,9 @@ def explored(name, *words, kernel=Kernel):
 
 
 @pytest.mark.clause("5.7", "5.9", "5.19")
-@pytest.mark.parametrize("name", [name for name in CASES if not name.startswith("RV")])
+@pytest.mark.parametrize(
+    "name", [name for name in CASES if "RV" not in name and "left" not in name]
+)
 def test_an_area_is_acknowledged_or_braked_for(name):
     found = explored(name, "acknowledges")
     # Never; or before or after the trigger, just under, before or after the timer, or past.
@@ -41,6 +44,20 @@ def test_an_area_is_acknowledged_or_braked_for(name):
         else {"braking": 1, "acknowledged": 6}
     )
     assert (found.counterexamples, found.outcomes) == ({}, expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "modes"),
+    [
+        ("OS left while its acknowledgement is owed", "no area", {"in FS"}),
+        ("SH left while its acknowledgement is owed", "danger", {"in TR"}),
+        ("LS left while its acknowledgement is owed", "desk", {"in SB"}),
+        ("SH ordered by radio, in level 2", "emergency", {"in TR"}),
+    ],
+)
+def test_the_brake_does_not_outlast_the_mode(name, words, modes):
+    found = Exploration(pickle.loads(pickle.dumps(cut(name, words))))  # as a worker gets it
+    assert (found.counterexamples, set(found.outcomes)) == ({}, {"braking", *modes})
 
 
 @pytest.mark.clause("5.13")
