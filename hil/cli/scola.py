@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from hil.safety.scola.model import Flow, Model, Step
 
 _FAILED = 1
+_MOST_PAIRS_PRINTED = 100
 _PATH = click.Path(path_type=Path)
 _file = click.argument("file", type=_PATH)
 _scenario = click.option(
@@ -41,9 +42,9 @@ def _failure_options(function: Callable[..., None]) -> Callable[..., None]:
             "--order",
             cls=Unranged,
             type=click.IntRange(1, 10),
-            default=1,
             metavar="N",
-            help="Combine up to N independent failures, at most 10. Default: 1.",
+            help="Combine up to N independent failures, at most 10. "
+            "Default: 2 for failures, 1 for run.",
         ),
         _scenario,
     ):
@@ -177,24 +178,41 @@ def draw(file: Path, scenario: str | None, level: int | None, out: Path | None) 
 @_file
 @_failure_options
 def failures(
-    file: Path, scenario: str | None, order: int, safety: bool, out: Path | None, as_json: bool
+    file: Path,
+    scenario: str | None,
+    order: int | None,
+    safety: bool,
+    out: Path | None,
+    as_json: bool,
 ) -> None:
-    """Derive a model's failure scenarios.
+    """Derive a model's single and combined failure scenarios.
 
     With --out, it writes the FMEA table as HTML and CSV.
     """
     from hil.safety.scola import fmea
-    from hil.safety.scola.failures import derive, unrefined
+    from hil.safety.scola.failures import derive, unrefined, usual_order
 
     model = _load(file)
-    found = derive(model, scenario, order, safety_only=safety)
+    most = order or usual_order(model, scenario)
+    found = derive(model, scenario, most, safety_only=safety)
+    if not order and most == 1:
+        cause = "this model has too many pairs of failures to derive unasked"
+        click.echo(f"warning: {cause}; give --order 2, or narrow it with --scenario", err=True)
     if names := ", ".join(each.name for each in unrefined(model, scenario)):
         click.echo(f"warning: these are not refined, so they have no failures: {names}", err=True)
     rows = [fmea.row_of(each, each.causes, each.id) for each in found]
     relevant = sum(each.is_safety for each in found) if model.marks_safety else "not marked"
-    note = f"Failure scenarios: {len(rows)}. Relevant to safety: {relevant}."
+    single = sum(len(each.first_failures) == 1 for each in found)
+    combined = len(rows) - single
+    note = (
+        f"Failure scenarios: {single} of one cause, {combined} combined. "
+        f"Relevant to safety: {relevant}."
+    )
     if as_json:
         click.echo(json.dumps({"scenarios": [each.stored() for each in found]}))
+    elif not order and combined > _MOST_PAIRS_PRINTED:
+        rest = "The combined ones are in --json and --out; --order 2 lists them here."
+        click.echo("\n".join([*map(fmea.as_text, rows[:single]), note, rest]))
     else:
         click.echo("\n".join([*map(fmea.as_text, rows), note]))
     if out:
@@ -230,7 +248,7 @@ def run(file: Path, only: str | None, repeat: str | None, as_json: bool, **optio
 
     bindings, scenario, out = load_bindings(file), options["scenario"], options["out"]
     found = derive(
-        _warned(bindings.model), scenario, options["order"], safety_only=options["safety"]
+        _warned(bindings.model), scenario, options["order"] or 1, safety_only=options["safety"]
     )
     cases = cases_of(found, filter(None, (repeat or only or "").split(",")))
     if repeat and (only or len(cases) > 1):
@@ -241,8 +259,7 @@ def run(file: Path, only: str | None, repeat: str | None, as_json: bool, **optio
             click.echo(f"FAIL without any fault: {each.check}: {each.detail}", err=True)
         sys.exit(_FAILED)
     rows, stored = [], []
-    for number, case in enumerate(cases, 1):
-        seen = campaign.observe(case)
+    for number, (case, seen) in enumerate(zip(cases, campaign.observe(cases), strict=True), 1):
         rows.append(case.tabled(seen))
         stored.append(case.stored(seen))
         click.echo(f"{number}/{len(cases)}" if as_json else case.told(seen), err=as_json)

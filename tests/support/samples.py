@@ -73,7 +73,7 @@ def _binding(path):
 
 
 def _model(path):
-    result = cli("scola", "failures", path, "--json")
+    result = cli("scola", "failures", path, "--order", "1", "--json")
     return result.stdout.replace(str(path), "") if result.exit_code == 0 else result.stderr
 
 

@@ -1,6 +1,9 @@
 """Running each cause of each failure scenario against the fault-free run."""
 
-from collections.abc import Iterable
+import pickle
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from hil.errors import InputError
@@ -12,6 +15,7 @@ from hil.safety.scola.observation import Observation, Verdict, observe
 from hil.safety.scola.planning import Fault, NotInjectable, Planner
 from hil.safety.scola.propagation import Cause
 from hil.safety.scola.trial import Trial
+from hil.studies.workers import in_order
 
 
 class Case(NamedTuple):
@@ -60,24 +64,50 @@ class Campaign:
     def __init__(self, bindings: Bindings) -> None:
         self._bindings = bindings
         self._planner = Planner(bindings)
-        self._seen: dict[tuple[Fault, ...], Observation] = {}
+        self._sent = pickle.dumps(bindings)
         self.reference = Trial(bindings, []).run()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A run cannot be sent to a worker, so each makes its own fault-free one."""
+        return _in_a_worker, (self._sent,)
+
+    def _injections(self, case: Case) -> list[Injection]:
+        later = [step for step, _ in case.row.later_failures]
+        return [
+            Injection(self._planner.fault(cause, later), _described(cause)) for cause in case.causes
+        ]
 
     def trial(self, case: Case) -> Trial:
         """Ready to run. Raises NotInjectable."""
-        later = [step for step, _ in case.row.later_failures]
-        injections = [
-            Injection(self._planner.fault(cause, later), _described(cause)) for cause in case.causes
-        ]
-        return Trial(self._bindings, injections, f"{self._bindings.scenario.name}, {case.id}")
+        name = f"{self._bindings.scenario.name}, {case.id}"
+        return Trial(self._bindings, self._injections(case), name)
 
-    def observe(self, case: Case) -> Observation:
-        """Cases that come to the same faults share a run."""
-        try:
-            trial = self.trial(case)
-        except NotInjectable as error:
-            return Observation(Verdict.NOT_INJECTED, [str(error)])
-        faults = tuple(each.fault for each in trial.injections)
-        if faults not in self._seen:
-            self._seen[faults] = observe(trial.run(), self.reference)
-        return self._seen[faults]
+    def observe(self, cases: Sequence[Case]) -> Iterator[Observation]:
+        """In their order, on all cores. Cases that come to the same faults share a run."""
+        plans: list[tuple[Fault, ...] | NotInjectable] = []
+        jobs: dict[tuple[Fault, ...], partial[Observation]] = {}
+        for case in cases:
+            try:
+                injections = self._injections(case)
+            except NotInjectable as error:
+                plans.append(error)
+                continue
+            plans.append(faults := tuple(each.fault for each in injections))
+            jobs.setdefault(faults, partial(self._observed, injections))
+        seen = {}
+        with closing(in_order(list(jobs.values()))) as results:
+            for plan in plans:
+                if isinstance(plan, NotInjectable):
+                    yield Observation(Verdict.NOT_INJECTED, [str(plan)])
+                    continue
+                if plan not in seen:
+                    seen[plan] = next(results)
+                yield seen[plan]
+
+    def _observed(self, injections: list[Injection]) -> Observation:
+        return observe(Trial(self._bindings, injections).run(), self.reference)
+
+
+@cache
+def _in_a_worker(bindings: bytes) -> Campaign:
+    return Campaign(pickle.loads(bindings))

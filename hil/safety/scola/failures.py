@@ -10,6 +10,7 @@ from hil.safety.scola.model import FailureMode, Kind, Model, Step, steps_of
 from hil.safety.scola.propagation import Cause, Contents, Effect, Propagation, Result
 
 MOST_COMBINATIONS = 50_000
+_MOST_UNASKED = 20_000
 
 
 @dataclass
@@ -73,15 +74,22 @@ def _count(sizes: list[int], order: int) -> int:
     return sum(ways[1:])
 
 
+def _causes_by_step(model: Model, scenario: Step) -> list[list[Cause]]:
+    return [list(_causes_of(step)) for step in dict.fromkeys(steps_of(model.flows[scenario]))]
+
+
+def usual_order(model: Model, scenario: str | None) -> int:
+    """Pairs, unless they would take more than a few seconds."""
+    sizes = (list(map(len, _causes_by_step(model, each))) for each in model.chosen(scenario))
+    return 2 if sum(_count(each, 2) for each in sizes) <= _MOST_UNASKED else 1
+
+
 def derive(
     model: Model, scenario: str | None = None, order: int = 1, *, safety_only: bool = False
 ) -> list[FailureScenario]:
     """Causes with the same consequences share a row. Neither option changes a row's number."""
     chosen = model.chosen(scenario)
-    causes = {
-        each: [list(_causes_of(step)) for step in dict.fromkeys(steps_of(model.flows[each]))]
-        for each in chosen
-    }
+    causes = {each: _causes_by_step(model, each) for each in chosen}
     total = sum(_count(list(map(len, by_step)), order) for by_step in causes.values())
     if total > MOST_COMBINATIONS:
         raise InputError(

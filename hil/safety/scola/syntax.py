@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from hil.errors import InputError
 
 LONGEST_MODEL = 1_000_000  # characters
 DEEPEST_NESTING = 30
+_KEYWORDS = ("Scenario", "Action", "Transfer", "Test", "Script")
 _WORDS = {
     "NAME": "a name",
     "NUMBER": "a number",
@@ -228,6 +230,8 @@ def parse(text: str, source: str) -> SystemText:
         if token.type == "$END":
             line, column, found = token.end_line or 1, token.end_column or 1, _WORDS["$END"]
         cause = f"expected {_either(error.accepts or error.expected)}, not {found}"
+        if stray := _misspelt_keyword(text, error):
+            line, column, cause = stray
     else:
         assert isinstance(system, SystemText)
         return system
@@ -236,6 +240,18 @@ def parse(text: str, source: str) -> SystemText:
     excerpt = "".join(each if each.isprintable() else "?" for each in shown[cut : column + 40])
     pointer = f"\n  {excerpt}\n  {'^':>{column - cut}}" if excerpt.strip() else ""
     raise InputError(f"{source}:{line}:{column}: {cause}{pointer}")
+
+
+def _misspelt_keyword(text: str, error: UnexpectedToken) -> tuple[int, int, str] | None:
+    """The parser takes it for a port, and stumbles only over the name that follows."""
+    before = text[: error.token.start_pos].rpartition("\n")[2]
+    word = re.search(r"(\w+) *$", before)
+    if not word or error.token.type != "NAME" or "EQUAL" not in error.expected:
+        return None
+    near = get_close_matches(word[1].title(), _KEYWORDS, 1)
+    if not near or near[0] == word[1].title():
+        return None
+    return error.line, word.start() + 1, f"{word[1]!r} is not a keyword; did you mean {near[0]!r}?"
 
 
 def _stray(text: str, index: int) -> str:

@@ -90,6 +90,20 @@ def test_combinations_leave_out_what_cannot_happen_together():
     assert found(model, "a: evc fails for good", f"c: {once}") is None
 
 
+def test_pairs_come_unasked_unless_there_are_too_many(tmp_path):
+    def failures(names, *options):
+        body = " ".join(f"Test {name} by evc" for name in names)
+        (path := tmp_path / "m.scola").write_text(text_of(body))
+        result = CliRunner().invoke(main, ["scola", "failures", str(path), "--json", *options])
+        rows = json.loads(result.stdout)["scenarios"]
+        return {"".join(cause["action"] for cause in row["causes"][0]) for row in rows}, result
+
+    assert failures("abc")[0] == {"a", "b", "c", "ab", "ac", "bc"}
+    assert failures("abc", "--order", "1")[0] == {"a", "b", "c"}
+    causes, result = failures(many := [f"t{number}" for number in range(101)])
+    assert causes == set(many) and "give --order 2" in result.stderr
+
+
 def test_the_safety_filter_keeps_what_reaches_a_relevant_step():
     body = "Action a by evc Scenario s satisfies R { Action b by evc } Action c by driver"
     model = model_of(body, "Requirement R safety")

@@ -86,6 +86,7 @@ def test_a_name_in_two_scenarios_gets_its_parents():
         ("Action a by ;", "m:9:13: expected a name, not ';'"),
         ('Action a = "open', "m:9:12: this text is not closed on its line"),
         ("Script a => b", "m:9:10: expected"),
+        ("Acton a by evc", "m:9:1: 'Acton' is not a keyword; did you mean 'Action'?"),
         ("/* open", "m:9:1: this comment is not closed"),
         ("Scenario s {", "m:10:4: expected"),
         ("Action a by B.evx", "m:9:15: 'evx' is not an instance in B; did you mean 'evc'?"),

@@ -1,4 +1,5 @@
 import json
+import pickle
 from functools import cache
 
 import pytest
@@ -30,7 +31,8 @@ def campaign_of(path):
 def observed(path, cause):
     campaign, cases = campaign_of(path)
     (case,) = (each for each in cases if f"{each.causes[0].step.name}: {each.causes[0]}" == cause)
-    return campaign.observe(case)
+    (seen,) = campaign.observe([case])
+    return seen
 
 
 def example(name):
@@ -106,6 +108,13 @@ def test_what_was_not_injected_or_did_not_strike_is_never_none(tmp_path):
     effects = [row["observed"]["effect"] for row in json.loads(result.stdout)["scenarios"]]
     assert effects == ["not_struck", "not_injected", "not_injected"]
     assert "driver is not bound" in (tmp_path / "fmea.csv").read_text("utf-8")
+
+
+def test_a_campaign_that_is_sent_to_a_worker_makes_its_fault_free_run_once(tmp_path):
+    campaign, _ = campaign_of(bound(tmp_path, "{t: {signal: Odometry}}"))
+    theirs = pickle.loads(pickle.dumps(campaign))
+    assert theirs is not campaign and theirs.reference.findings == campaign.reference.findings
+    assert pickle.loads(pickle.dumps(campaign)) is theirs
 
 
 def test_a_component_can_fail_with_no_step_bound(tmp_path):
