@@ -39,6 +39,11 @@ class Device(Struct, frozen=True):
         return name is None or name.casefold() in (self.name.casefold(), *self.roles)
 
     @property
+    def is_emulated(self) -> bool:
+        """A stand-in plays it, within its gateway."""
+        return self.link.casefold().startswith("loopback")
+
+    @property
     def moves_the_train(self) -> bool:
         return "odometry" in self.roles and not self.odometer.under_test
 

@@ -63,7 +63,7 @@ class Gateway(Node):
 
     async def serve(self) -> None:
         work = [super().serve(), self._end.run(), self._stand_still()]
-        if self._device.link.casefold().startswith("loopback"):
+        if self._device.is_emulated:
             work.append(StandIn(self._device, self._spec.scenario).run())
         await first_of(*work)
 

@@ -132,6 +132,8 @@ def _device(
         binder.fail((*place, key), f"{key}: {error}")
     if profile.needs_pulse_length and not device.odometer.metres_per_pulse:
         binder.fail(place, "this device counts pulses: add odometer: {metres_per_pulse: ...}")
+    if device.is_emulated and device.moves_the_train:  # a stand-in has no motion of its own
+        return structs.replace(device, odometer=structs.replace(device.odometer, under_test=True))
     return device
 
 

@@ -10,7 +10,7 @@ from hil.devices.impairment import Impairment, LinkFault
 from hil.devices.signals import OdometerReport
 from hil.links.link import Chunk
 from hil.profiles.profile import Received
-from hil.scenario.rig import device_from_options
+from hil.scenario.rig import device_from_options, load_rig
 from tests.support.runs import cli, scenario
 from tests.support.traffic import station
 
@@ -52,6 +52,15 @@ def test_a_bad_device_is_refused_with_its_line(tmp_path, device, cause):
     error = refusal(tmp_path, [ODOMETER, device])
     assert "rig.yaml:4" in error
     assert cause in error
+
+
+@pytest.mark.parametrize(
+    ("link", "moves"), [("loopback://a", False), ("serial:///dev/ttyS9", True)]
+)
+def test_only_a_real_odometer_can_move_the_train(tmp_path, link, moves):
+    (tmp_path / "rig.yaml").write_text(f"format: 1\ndevices: [{{roles: odometry, link: '{link}'}}]")
+    (device,) = load_rig(tmp_path / "rig.yaml").devices
+    assert device.moves_the_train is moves
 
 
 def test_a_device_cannot_be_an_rbc_that_needs_what_no_link_carries(tmp_path):
