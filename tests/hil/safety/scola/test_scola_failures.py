@@ -118,6 +118,13 @@ def test_data_narrow_the_modes():
     assert load_model(DOORS).steps["a11"].modes == ["not_transmitted"]
 
 
+def test_the_page_says_which_step_of_a_pair_fails_how(tmp_path):
+    (path := tmp_path / "m.scola").write_text(text_of("Action a by evc Test q by dmi"))
+    CliRunner().invoke(main, ["scola", "failures", str(path), "--out", str(tmp_path)])
+    single, pairs = (tmp_path / "fmea.html").read_text("utf-8").split("2 independent failures")
+    assert "<b>q</b> wrong decision" in pairs and "<i>or</i> evc fails for good" in single
+
+
 def test_the_table_keeps_text_as_text_and_earlier_results(tmp_path):
     (path := tmp_path / "m.scola").write_text(text_of('Action a = "=1+<script>" by evc'))
     for _ in range(2):
