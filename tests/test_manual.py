@@ -74,7 +74,8 @@ ELSEWHERE = {
     ],
     # It needs no rig, but it is long and cannot be shortened.
     "safety/test_procedures.py::test_the_command_passes_the_kernel_and_shows_a_planted_fault": [
-        "verify procedures [OS|LS|SH|RV]..."
+        "verify procedures [OS|LS|SH|RV]...",
+        "verify procedures OS --plant late-brake",
     ],
     "studies/test_runner.py::test_a_dask_cluster_that_loses_a_worker": [
         "study radio study.yaml --scheduler tcp://10.0.0.1:8786"
@@ -120,7 +121,6 @@ RUN_AS = {
 FAILING = {
     "modes check evc.csv",
     "run counterexample.yaml",
-    "verify procedures OS --plant late-brake",
     "verify routes FILE",
 }
 LOG = "time,mode\n10:00:00,NP\n10:00:01,SB\n10:00:30,SR\n10:01:00,FS\n10:02:00,TR\n"
