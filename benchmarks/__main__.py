@@ -1,5 +1,6 @@
 import os
 import platform
+import subprocess
 import sys
 
 from benchmarks import (
@@ -35,10 +36,12 @@ ONLY_WHEN_NAMED = {"soak"}
 chosen = sys.argv[1:] or [name for name in BENCHMARKS if name not in ONLY_WHEN_NAMED]
 if unknown := set(chosen) - BENCHMARKS.keys():
     sys.exit(f"no such benchmark: {', '.join(unknown)}; there are {', '.join(BENCHMARKS)}")
+if len(chosen) > 1:  # a process each, so that none carries the memory of another
+    ran = [subprocess.run([sys.executable, "-m", "benchmarks", name]) for name in chosen]
+    sys.exit(any(each.returncode for each in ran))
 cores = "all cores"
 if hasattr(os, "sched_setaffinity"):  # child processes inherit it
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     cores = "one core"
-print(f"Python {platform.python_version()} on {platform.machine()}, {cores}")
-for name in chosen:
-    BENCHMARKS[name]()
+print(f"\n[{chosen[0]}] Python {platform.python_version()} on {platform.machine()}, {cores}")
+BENCHMARKS[chosen[0]]()

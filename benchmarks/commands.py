@@ -35,6 +35,11 @@ def _cost(*command: object) -> _Cost:
     return _Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_mb)
 
 
+def _median_cost(*command: object) -> _Cost:
+    costs = [_cost(*command) for _ in range(_REPEATS)]
+    return _Cost(*map(statistics.median, zip(*costs, strict=True)))
+
+
 def start_up() -> None:
     print("Start-up, the median of five (target: --help in 0.3 s)")
     with tempfile.TemporaryDirectory() as folder:
@@ -44,8 +49,7 @@ def start_up() -> None:
             "bare Python": (sys.executable, "-c", "pass"),
         }
         for name, command in commands.items():
-            costs = [_cost(*command) for _ in range(_REPEATS)]
-            wall_s, cpu_s, _ = map(statistics.median, zip(*costs, strict=True))
+            wall_s, cpu_s, _ = _median_cost(*command)
             print(f"  {name:15} {wall_s:5.2f} s, of which CPU {cpu_s:.2f} s")
 
 
@@ -53,8 +57,8 @@ def growth() -> None:
     print("A run ten times as long, with its report (target: 11 times the time, 1.2 the memory)")
     with tempfile.TemporaryDirectory() as folder:
         fixed, short, long = (
-            _cost(*ETCS_HIL, "run", write_scenario(Path(folder), duration_s), "--out", folder)
-            for duration_s in (1, _SHORT_S, _LONG_S)
+            _median_cost(*ETCS_HIL, "run", write_scenario(Path(folder), each_s), "--out", folder)
+            for each_s in (1, _SHORT_S, _LONG_S)
         )
     for duration_s, cost in ((_SHORT_S, short), (_LONG_S, long)):
         print(f"  {duration_s:5} s  CPU {cost.cpu_s:5.1f} s  {cost.peak_mb:4.0f} MB at most")

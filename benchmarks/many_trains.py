@@ -1,5 +1,6 @@
 """50 trains on one RBC in virtual time, beside 5 on the same line."""
 
+import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -56,8 +57,10 @@ def measure() -> None:
         f"(target: {_MANY} faster than real time, at most 12 times the cost of {_FEW})"
     )
     for name, system in _SYSTEMS.items():
-        few_s = sorted(_seconds(system, _FEW) for _ in range(3))[1]
+        # The short runs stand on both sides of the long one, because a host's speed drifts.
+        before = [_seconds(system, _FEW) for _ in range(4)]
         many_s = _seconds(system, _MANY)
+        few_s = statistics.fmean(before + [_seconds(system, _FEW) for _ in range(4)])
         print(
             f"  {name:14}{_MANY} trains {_DURATION_S / many_s:5.1f} times real time; "
             f"{_FEW} trains {_DURATION_S / few_s:5.1f}; cost {many_s / few_s:.1f} times as much"

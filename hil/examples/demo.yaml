@@ -2,7 +2,7 @@
 format: 1
 name: Demo
 seed: 1
-duration_s: 47
+duration_s: 50
 line:
   level: 2
   length_m: 1000
