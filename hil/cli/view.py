@@ -23,7 +23,8 @@ def command(record: Path, listen: str | None) -> None:
     from hil.record.reader import open_record, record_path
     from hil.web.playback import Playback
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (signal.SIGINT, signal.SIGTERM):  # a script's background job ignores the first
+        signal.signal(number, signal.default_int_handler)
     with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as stack:
         reader = stack.enter_context(open_record(record))
         if (size := record_path(record).stat().st_size) > _LONG_RECORD_BYTES:
