@@ -150,8 +150,16 @@ def random_scenario(seed, duration_s=240):
         "line": line,
         "trains": trains,
         "radio": {"profile": random.choice(["ideal", "poor"])},
-        "events": events,
+        "events": [each for each in events if not _confirms_a_parted_train(each, events)],
     }
+
+
+def _confirms_a_parted_train(event, events):
+    """That would be a monitor that lies, and so outside any tolerance."""
+    return event.get("driver") == {"integrity": "confirmed"} and any(
+        "parting" in each and each["train"] == event["train"] and each["at_s"] <= event["at_s"]
+        for each in events
+    )
 
 
 def faults(document, record):
