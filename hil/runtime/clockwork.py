@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import time
-from collections.abc import Callable, Coroutine
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
 from typing import Any
 
 from etcs.units import NEVER, SECOND
@@ -44,10 +44,24 @@ class Alarm:
 
 async def first_of(*work: Coroutine[Any, Any, None]) -> None:
     """Run them together until one returns or fails, then cancel the rest."""
-    tasks = [asyncio.create_task(each) for each in work]
-    try:
+    async with _running(work) as tasks:
         await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         next(task for task in tasks if task.done()).result()
+
+
+async def all_of(*work: Coroutine[Any, Any, None]) -> None:
+    """Run them together until all have returned or one fails, which cancels the rest."""
+    async with _running(work) as tasks:
+        await asyncio.gather(*tasks)
+
+
+@contextlib.asynccontextmanager
+async def _running(
+    work: Iterable[Coroutine[Any, Any, None]],
+) -> AsyncIterator[list[asyncio.Task[None]]]:
+    tasks = [asyncio.create_task(each) for each in work]
+    try:
+        yield tasks
     finally:
         for task in tasks:
             task.cancel()

@@ -16,7 +16,7 @@ from hil.replay.entries import KernelEntry
 from hil.replay.tape import TapeReceiver
 from hil.runtime import child, wiring
 from hil.runtime.bus import LONGEST_OUTAGE_S
-from hil.runtime.clockwork import first_of, monotonic_us
+from hil.runtime.clockwork import all_of, first_of, monotonic_us
 from hil.runtime.node import Node, NodeSpec
 from hil.runtime.processes import Child, Processes
 from hil.runtime.steering import LOOKS_EVERY_S, Pulse, Steering
@@ -90,7 +90,7 @@ class LiveRun:
             for role in ROLES
             if role != BENCH and wiring.build(spec.scenario, [role], spec.devices)
         ]
-        await asyncio.gather(self._await_devices(gateways), *(node.ready() for node in nodes))
+        await all_of(self._await_devices(gateways), *(node.ready() for node in nodes))
         epoch_us = monotonic_us() + (_START_DELAY_FOR_DEVICES if gateways else _START_DELAY)
         for node in (*gateways, *nodes):
             node.tell(str(epoch_us).encode())
@@ -121,7 +121,7 @@ class LiveRun:
             await gateway.ready(waits_for)
             self.awaited.pop(gateway.role, None)
 
-        await asyncio.gather(*map(wait_for, gateways))
+        await all_of(*map(wait_for, gateways))
 
     def _on_entry(self, entry: Entry) -> None:
         """Stamped on arrival, so that the record is in order."""

@@ -67,7 +67,7 @@ class LiveCommand:
         stdout, stderr = await asyncio.wait_for(self.process.communicate(), 120)
         self.stdout, self.stderr = stdout.decode(), stderr.decode()
         self.record = Record(self.out / "record.jsonl")
-        assert "Traceback" not in self.stderr
+        assert "Traceback" not in self.stderr, self.stderr
         assert not self.survivors()
         return self.process.returncode
 
